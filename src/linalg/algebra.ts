@@ -1,0 +1,53 @@
+import type { DenseMatrix, Matrix } from "./matrix.js";
+
+/** Σ weight × matrix, over at least one matrix, all of one size. */
+export type Combination = readonly { readonly weight: number; readonly matrix: Matrix }[];
+
+export interface SolverOptions {
+  /** `auto` takes a factorisation unless conjugate gradients would be faster or the factor would not fit. */
+  method?: "auto" | "direct" | "iterative";
+  /** The relative residual at which an iterative solve stops. */
+  tolerance?: number;
+  /** About how many right-hand sides will follow, for the choice of method and ordering. */
+  expectedSolves?: number;
+  /** The position of each unknown, a column each, from which a better ordering can be found. */
+  positions?: DenseMatrix;
+}
+
+export interface Solver {
+  /** The method that was chosen, in words, such as "sparse Cholesky". */
+  readonly method: string;
+  /** Overwrites right-hand sides, which lie one after another, with the solutions. */
+  solve(vectors: Float64Array): void;
+  /** Takes new values on the same pattern, and reuses the analysis. */
+  refactorize(matrix: Matrix): void;
+  dispose(): void;
+}
+
+/** left · uₙ₊₁ = Σₖ right[k] · uₙ₋ₖ + loads · aₙ, the form of every linear multistep scheme. */
+export interface RecurrenceSystem {
+  readonly left: Combination;
+  readonly right: readonly Combination[];
+  readonly loads: DenseMatrix;
+}
+
+export interface Recurrence {
+  readonly method: string;
+  /** Sets the states that the next step starts from, newest first, one for each of `right`. */
+  start(states: readonly Float64Array[]): void;
+  /**
+   * Takes one step with the load amplitudes aₙ, and writes the new state to the start of `next`. `extraLoad` is added
+   * to the right-hand side. Returns false if the new state is not finite.
+   */
+  advance(amplitudes: Float64Array, next: Float64Array, extraLoad?: Float64Array): boolean;
+  dispose(): void;
+}
+
+/** All that a stepper needs of linear algebra. Singular matrices raise `SingularMatrixError`. */
+export interface Algebra {
+  combine(parts: Combination): Matrix;
+  /** y ← scale · matrix · x + keep · y, for vectors that lie one after another in x and in y. Defaults: 1 and 0. */
+  multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale?: number, keep?: number): void;
+  factorize(matrix: Matrix, options?: SolverOptions): Solver;
+  recurrence(system: RecurrenceSystem, options?: SolverOptions): Recurrence;
+}
