@@ -1,0 +1,19 @@
+import { AXES } from "../expression/tree.js";
+
+/** The components of the outward unit normal, which have a value on facets only. */
+export const NORMALS = ["normal.x", "normal.y", "normal.z"] as const;
+
+const REGION_PREFIX = "region:";
+
+/** The symbol that is 1 in the cells of a region and 0 elsewhere. */
+export const regionSymbol = (region: string): string => REGION_PREFIX + region;
+
+/** The region whose symbol this is, if it is one. */
+export function regionOf(name: string): string | undefined {
+  return name.startsWith(REGION_PREFIX) ? name.slice(REGION_PREFIX.length) : undefined;
+}
+
+/** Whether a symbol's value is given by the position. */
+export function isSpatial(name: string): boolean {
+  return name.startsWith(REGION_PREFIX) || [...AXES, ...NORMALS].some((spatial) => spatial === name);
+}

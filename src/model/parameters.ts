@@ -1,0 +1,28 @@
+import type { Bindings } from "../expression/compile.js";
+import { InputError } from "../support/errors.js";
+import { suggest } from "../support/suggest.js";
+
+export interface Parameter {
+  readonly name: string;
+  /** Both ends belong to the range, and they are equal for a parameter that is held fixed. */
+  readonly range: readonly [number, number];
+  readonly default: number;
+}
+
+/** A value for every parameter: the one given, or else its default. Ranges are not checked. */
+export function bindParameters(parameters: readonly Parameter[], given: Bindings = {}): Bindings {
+  const values: Record<string, number> = {};
+  for (const parameter of parameters) values[parameter.name] = parameter.default;
+  for (const name of Object.keys(given)) {
+    if (!Object.hasOwn(values, name)) {
+      throw new InputError(`there is no parameter "${name}"`, { hint: suggest(name, Object.keys(values)) });
+    }
+    if (!Number.isFinite(given[name])) {
+      throw new InputError(
+        `the parameter ${name} must be a finite number, but is ${JSON.stringify(String(given[name]))}`,
+      );
+    }
+    values[name] = given[name];
+  }
+  return values;
+}

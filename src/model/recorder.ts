@@ -1,0 +1,189 @@
+import { type Bindings, compile, type Evaluator } from "../expression/compile.js";
+import { type Expression, TIME } from "../expression/tree.js";
+import type { Algebra } from "../linalg/algebra.js";
+import { RunError } from "../support/errors.js";
+import { type Formula, type Measurement, measurementWidth, type OutputSeries, type Outputs } from "./outputs.js";
+
+/** Values of `width` numbers each, time after time. */
+export interface Series {
+  readonly width: number;
+  readonly values: Float64Array;
+}
+
+/** The first of the three neighbouring times (or fewer, if there are no more) whose parabola gives rates at time n. */
+function stencilStart(count: number, n: number): number {
+  return Math.max(0, Math.min(n - 1, count - 3));
+}
+
+/**
+ * The weights with which values at neighbouring times give the first or second derivative at time n, by the parabola
+ * through them.
+ */
+export function rateWeights(times: ArrayLike<number>, n: number, order: number): { start: number; weights: number[] } {
+  const start = stencilStart(times.length, n);
+  const nodes = Array.from({ length: Math.min(3, times.length) }, (_, k) => times[start + k]);
+  const weights = nodes.map((node, k) => {
+    const others = nodes.filter((_, j) => j !== k);
+    const denominator = others.reduce((product, other) => product * (node - other), 1);
+    if (order > others.length) return 0;
+    return (order === others.length ? order : 2 * times[n] - others[0] - others[1]) / denominator;
+  });
+  return { start, weights };
+}
+
+export function differentiateSeries(times: ArrayLike<number>, { width, values }: Series, order: number): Series {
+  const rates = new Float64Array(values.length);
+  for (let n = 0; n < times.length; n++) {
+    const { start, weights } = rateWeights(times, n, order);
+    for (const [k, weight] of weights.entries()) {
+      for (let i = 0; i < width; i++) rates[n * width + i] += weight * values[(start + k) * width + i];
+    }
+  }
+  return { width, values: rates };
+}
+
+function broadcast(series: Series, width: number): Float64Array {
+  if (series.width === width) return series.values;
+  return Float64Array.from({ length: series.values.length * width }, (_, i) => series.values[Math.floor(i / width)]);
+}
+
+function evaluatePart(
+  part: Expression,
+  evaluator: Evaluator,
+  measured: ReadonlyMap<string, Series>,
+  parameters: Bindings,
+  count: number,
+): Series {
+  const used = [...measured].filter(([name]) => part.symbols.has(name));
+  const width = Math.max(1, ...used.map(([, series]) => series.width));
+  const inputs: Record<string, number | Float64Array> = { ...parameters };
+  for (const [name, series] of used) inputs[name] = broadcast(series, width);
+  const values = new Float64Array(count * width);
+  evaluator.fill(inputs, values.length, [values]);
+  return { width, values };
+}
+
+export function joinSeries(parts: readonly Series[], count: number): Series {
+  if (parts.length === 1) return parts[0];
+  const width = parts.reduce((sum, part) => sum + part.width, 0);
+  const values = new Float64Array(count * width);
+  for (let n = 0, at = 0; n < count; n++) {
+    for (const part of parts) for (let i = 0; i < part.width; i++) values[at++] = part.values[n * part.width + i];
+  }
+  return { width, values };
+}
+
+export type FormulaEvaluator = (
+  times: Float64Array,
+  measured: ReadonlyMap<string, Series>,
+  parameters: Bindings,
+) => OutputSeries;
+
+/** A function from measured series, by symbol, to the outputs. */
+export function compileFormulas(formulas: readonly Formula[]): FormulaEvaluator {
+  const evaluators = formulas.map(({ parts }) => parts.map((part) => compile([part])));
+  return (times, measured, parameters) => {
+    const series = new Map(measured).set(TIME, { width: 1, values: times });
+    const result: OutputSeries = { outputs: {}, widths: {} };
+    for (const [index, { name, parts, isList }] of formulas.entries()) {
+      const evaluated = parts.map((part, k) =>
+        evaluatePart(part, evaluators[index][k], series, parameters, times.length),
+      );
+      const { width, values } = joinSeries(evaluated, times.length);
+      result.outputs[name] = values;
+      if (isList) result.widths[name] = width;
+    }
+    return result;
+  };
+}
+
+/** A sentence for each output that is not finite at some time, as a ratio is while its denominator is still zero. */
+export function undefinedOutputs(times: Float64Array, { outputs, widths }: OutputSeries): string[] {
+  return Object.entries(outputs).flatMap(([name, values]) => {
+    const fault = values.findIndex((value) => !Number.isFinite(value));
+    if (fault < 0) return [];
+    const time = times[Math.floor(fault / (widths[name] ?? 1))];
+    return [`The output ${name} is ${values[fault]} at t = ${time}: look for a division by zero in it.`];
+  });
+}
+
+function measurer(
+  measurement: Measurement,
+  algebra: Algebra,
+): (state: Float64Array, bindings: Bindings) => ArrayLike<number> {
+  if (measurement.kind === "general") return (state, bindings) => [measurement.measure(state, bindings)];
+  const matrix = measurement.kind === "norm" ? measurement.gram : measurement.rows;
+  const product = new Float64Array(matrix.rows);
+  return (state) => {
+    algebra.multiply(matrix, state, product);
+    if (measurement.kind === "linear") return product;
+    let value = measurement.kind === "norm" ? 0 : product[0];
+    if (measurement.kind === "max") for (let i = 1; i < product.length; i++) value = Math.max(value, product[i]);
+    else if (measurement.kind === "min") for (let i = 1; i < product.length; i++) value = Math.min(value, product[i]);
+    else {
+      for (let i = 0; i < product.length; i++) value += product[i] * state[i];
+      value = Math.sqrt(Math.max(0, value));
+    }
+    return [value];
+  };
+}
+
+/** A list of numbers that grows. */
+class Tape {
+  private buffer: Float64Array = new Float64Array(256);
+  private length = 0;
+
+  append(values: ArrayLike<number>): void {
+    if (this.length + values.length > this.buffer.length) this.grow(2 * (this.length + values.length));
+    this.buffer.set(values, this.length);
+    this.length += values.length;
+  }
+
+  private grow(capacity: number): void {
+    if (capacity > 2 ** 31) {
+      throw new RunError("the outputs have outgrown the memory", { hint: "Record fewer values, or take fewer steps." });
+    }
+    const larger = new Float64Array(capacity);
+    larger.set(this.buffer);
+    this.buffer = larger;
+  }
+
+  values(): Float64Array {
+    return this.buffer.slice(0, this.length);
+  }
+}
+
+/** Measures states as they pass, and keeps nothing else of them. */
+export class OutputRecorder {
+  private readonly times = new Tape();
+  private readonly channels;
+
+  constructor(
+    private readonly outputs: Outputs,
+    algebra: Algebra,
+    private readonly parameters: Bindings,
+  ) {
+    this.channels = outputs.measurements.map((measurement) => ({
+      measurement,
+      measure: measurer(measurement, algebra),
+      tape: new Tape(),
+    }));
+  }
+
+  record(time: number, state: Float64Array): void {
+    this.times.append([time]);
+    const bindings = { ...this.parameters, [TIME]: time };
+    for (const { measure, tape } of this.channels) tape.append(measure(state, bindings));
+  }
+
+  finish(): OutputSeries & { times: Float64Array } {
+    const times = this.times.values();
+    const measured = new Map<string, Series>();
+    for (const { measurement, tape } of this.channels) {
+      const series = { width: measurementWidth(measurement), values: tape.values() };
+      const order = measurement.kind === "linear" ? measurement.order : 0;
+      measured.set(measurement.symbol, order > 0 ? differentiateSeries(times, series, order) : series);
+    }
+    return { times, ...compileFormulas(this.outputs.formulas)(times, measured, this.parameters) };
+  }
+}

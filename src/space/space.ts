@@ -1,0 +1,87 @@
+import type { Bindings } from "../expression/compile.js";
+import type { Expression } from "../expression/tree.js";
+import type { Facets, Mesh } from "../geometry/mesh.js";
+import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
+import type { OptionSpecs, OptionValues } from "../support/options.js";
+
+/** What is taken of a function: 0 for its value, and 1, 2 or 3 for its derivative along x, y or z. */
+export type Slot = number;
+export const VALUE: Slot = 0;
+
+/** Where to integrate: over facets, over some cells, or, with neither given, over the whole domain. */
+export interface Support {
+  readonly facets?: Facets;
+  readonly cells?: Int32Array;
+}
+
+/** ∫ Σ coefficient · (trial slot of u) · (test slot of v). */
+export interface BilinearIntegral extends Support {
+  readonly entries: readonly { readonly test: Slot; readonly trial: Slot; readonly coefficient: Expression }[];
+}
+
+/** ∫ Σ coefficient · (slot of v). */
+export interface LinearIntegral extends Support {
+  readonly entries: readonly { readonly slot: Slot; readonly coefficient: Expression }[];
+}
+
+/** A function of the space that stands behind a symbol in an integrand. */
+export interface FieldSymbol {
+  readonly symbol: string;
+  readonly slot: Slot;
+  readonly dofs: Float64Array;
+}
+
+export interface SparseRow {
+  readonly dofs: Int32Array;
+  readonly weights: Float64Array;
+}
+
+/**
+ * A discrete space of scalar functions. Vector fields and systems take a copy for each component.
+ *
+ * Coefficients may use the spatial symbols (coordinates, regions and, on facets, the normal), which the space supplies,
+ * and others, which `bindings` supplies. One that is not finite somewhere raises an `InputError` that names the point.
+ */
+export interface Space {
+  readonly mesh: Mesh;
+  readonly size: number;
+  /** Where each degree of freedom lies, a column each. */
+  readonly positions: DenseMatrix;
+
+  /** The equations' rows: the sum of the integrals, with a row for each test function. */
+  operator(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
+  load(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array;
+
+  /** As `operator` and `load`, with v among the space's own functions: inner products, and functionals of a solution. */
+  product(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
+  functional(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array;
+
+  /** The ascending degrees of freedom that do not vanish on the support. */
+  dofsOn(support: Support): Int32Array;
+  /** The degrees of freedom that represent a function: all of them, or `dofsOn({ facets })` to represent it there. */
+  interpolate(expression: Expression, bindings?: Bindings, facets?: Facets): Float64Array;
+  /** The row that gives a function's value or derivative at a point. */
+  pointRow(point: readonly number[], slot: Slot): SparseRow;
+  /** Integrals of any expressions in the fields, with at least degree + 2 Gauss points in each direction. */
+  integrate(
+    integrands: readonly Expression[],
+    fields: readonly FieldSymbol[],
+    bindings?: Bindings,
+    support?: Support,
+  ): Float64Array;
+
+  /** The nodes over which maxima are taken: all, or those on a support. `rows` gives a function's values there. */
+  nodes(support?: Support): {
+    readonly rows: Matrix;
+    tabulate(expression: Expression, bindings?: Bindings, fields?: readonly FieldSymbol[]): Float64Array;
+  };
+  /** A mesh to draw on, and the matrix that gives a function's values at its points. */
+  picture(): { readonly mesh: Mesh; readonly rows: Matrix };
+}
+
+/** A member of the registry behind `space.method`. */
+export interface SpaceMethod {
+  readonly name: string;
+  readonly options: OptionSpecs;
+  build(mesh: Mesh, options: OptionValues): Space;
+}

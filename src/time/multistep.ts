@@ -1,0 +1,156 @@
+import type { Recurrence, SolverOptions } from "../linalg/algebra.js";
+import { type Model, timeOrder } from "../model/model.js";
+import { isZeroSource, signalsAt, sourceAdder, zeroSource } from "../model/source.js";
+import { RunError } from "../support/errors.js";
+import type { OptionSpecs, OptionValues } from "../support/options.js";
+import { isEven } from "./grid.js";
+import type { MultistepRule, Run, Scheme, State, Stencil } from "./scheme.js";
+import { SolverCache } from "./solver-cache.js";
+import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
+
+/** The states of the last few times, the one being computed first. */
+type Levels = Float64Array[];
+
+/** Computes the free unknowns of levels[0], and tells whether they are finite. */
+interface Stepping {
+  step(stencil: Stencil, levels: Levels): boolean;
+  dispose(): void;
+}
+
+export function blowUp(time: number): RunError {
+  return new RunError(`the solution is no longer finite at t = ${time}`, {
+    hint: "Check the signs of the coefficients, and try a smaller step or an unconditionally stable scheme.",
+  });
+}
+
+function solverOptions(model: Model, run: Run): SolverOptions {
+  return { expectedSolves: run.times.length - 1, positions: model.positions, ...run.solver };
+}
+
+/** Subtracts from `target` what the known values contribute to a step: the earlier states, or the prescribed values. */
+function knownPartSubtracter(model: Model, block: "matrix" | "coupling") {
+  const [offset, length, firstLevel] =
+    block === "matrix" ? [0, model.size, 1] : [model.size, model.prescribed.shapes.rows, 0];
+  let known: Float64Array | undefined;
+  return (terms: readonly WeightedTerm[], stencil: Stencil, levels: Levels, target: Float64Array): void => {
+    known ??= new Float64Array(length);
+    for (const [order, weights] of [stencil.value, stencil.rate].entries()) {
+      if (weights.slice(firstLevel).every((weight) => weight === 0)) continue;
+      known.fill(0);
+      for (let k = firstLevel; k < weights.length; k++) {
+        const [weight, level] = [weights[k], levels[k]];
+        for (let i = 0; i < length; i++) known[i] += weight * level[offset + i];
+      }
+      for (const term of terms)
+        if (term.time.order === order) model.algebra.multiply(term[block], known, target, -term.weight, 1);
+    }
+  };
+}
+
+function rightSideWriter(model: Model, run: Run) {
+  const addLoad = sourceAdder(model.load, run.parameters);
+  const subtracters = [knownPartSubtracter(model, "matrix"), knownPartSubtracter(model, "coupling")];
+  return (terms: readonly WeightedTerm[], stencil: Stencil, levels: Levels, target: Float64Array): void => {
+    addLoad(stencil.at, target.fill(0));
+    for (const subtract of subtracters) subtract(terms, stencil, levels, target);
+  };
+}
+
+/** For matrices that change from step to step. */
+function varyingStepping(model: Model, run: Run): Stepping {
+  const solvers = new SolverCache(model.algebra, { ...solverOptions(model, run), expectedSolves: 1 });
+  const weighted = termsAt(model, run.parameters);
+  const writeRightSide = rightSideWriter(model, run);
+  return {
+    step(stencil, levels) {
+      const terms = weighted(stencil.at);
+      const next = levels[0].subarray(0, model.size);
+      writeRightSide(terms, stencil, levels, next);
+      const solver = solvers.solverFor(combination(terms, [stencil.value[0], stencil.rate[0]]));
+      run.log?.solver(solver.method);
+      solver.solve(next);
+      return next.every(Number.isFinite);
+    },
+    dispose: () => solvers.dispose(),
+  };
+}
+
+/** For one matrix throughout: a fused recurrence with the `regular` stencil. */
+function constantStepping(model: Model, run: Run, regular: Stencil): Stepping {
+  const terms = termsAt(model, run.parameters)(0);
+  const amplitudesAt = signalsAt(model.load.amplitudes, run.parameters);
+  const addUnsplitLoad = sourceAdder({ ...zeroSource(model.size), unsplit: model.load.unsplit }, run.parameters);
+  const subtractPrescribed = knownPartSubtracter(model, "coupling");
+  const hasExtraLoad = model.load.unsplit !== undefined || !isZeroSource(model.prescribed);
+  const extraLoad = new Float64Array(model.size);
+  const right = regular.rate.slice(1).map((rate, k) => combination(terms, [-regular.value[k + 1], -rate]));
+  const recurrence: Recurrence = model.algebra.recurrence(
+    { left: combination(terms, [regular.value[0], regular.rate[0]]), right, loads: model.load.shapes },
+    solverOptions(model, run),
+  );
+  run.log?.solver(recurrence.method);
+  let isRunning = false;
+
+  /** A starting step has a multiple of the same matrix, so the recurrence solves it from rest. */
+  const startingStep = (stencil: Stencil, levels: Levels): boolean => {
+    recurrence.start(right.map(() => extraLoad.fill(0)));
+    rightSideWriter(model, run)(terms, stencil, levels, extraLoad);
+    const scale = regular.rate[0] / stencil.rate[0];
+    for (let i = 0; i < model.size; i++) extraLoad[i] *= scale;
+    return recurrence.advance(new Float64Array(model.load.amplitudes.length), levels[0], extraLoad);
+  };
+
+  return {
+    step(stencil, levels) {
+      if (stencil.rate.length < regular.rate.length) return startingStep(stencil, levels);
+      if (!isRunning) recurrence.start(right.map((_, k) => levels[k + 1].subarray(0, model.size)));
+      isRunning = true;
+      if (!hasExtraLoad) return recurrence.advance(amplitudesAt(stencil.at), levels[0]);
+      addUnsplitLoad(stencil.at, extraLoad.fill(0));
+      subtractPrescribed(terms, stencil, levels, extraLoad);
+      return recurrence.advance(amplitudesAt(stencil.at), levels[0], extraLoad);
+    },
+    dispose: () => recurrence.dispose(),
+  };
+}
+
+const MOST_LEVELS = 3;
+
+function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, void> {
+  const { times } = run;
+  const first = initialState(model, run.parameters);
+  yield { time: times[0], values: first };
+  if (times.length < 2) return;
+
+  const levels: Levels = [first, ...Array.from({ length: MOST_LEVELS - 1 }, () => new Float64Array(first.length))];
+  const addPrescribed = sourceAdder(model.prescribed, run.parameters);
+  const isConstant = isTimeInvariant(model) && isEven(times);
+  const stepping = isConstant
+    ? constantStepping(model, run, rule(times, times.length - 2))
+    : varyingStepping(model, run);
+  try {
+    for (let n = 0; n + 1 < times.length; n++) {
+      levels.unshift(...levels.splice(-1));
+      addPrescribed(times[n + 1], levels[0].subarray(model.size).fill(0));
+      if (!stepping.step(rule(times, n), levels)) throw blowUp(times[n + 1]);
+      yield { time: times[n + 1], values: levels[0] };
+    }
+  } finally {
+    stepping.dispose();
+  }
+}
+
+/** A scheme for first-order models that is defined by its stencils. */
+export function multistepScheme(
+  name: string,
+  options: OptionSpecs,
+  rule: (options: OptionValues) => MultistepRule,
+): Scheme {
+  return {
+    name,
+    options,
+    rule,
+    objection: (model) => (timeOrder(model) === 1 ? undefined : "it is for equations of first order in time"),
+    states: (model, run) => march(model, run, rule(run.options)),
+  };
+}

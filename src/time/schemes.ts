@@ -1,0 +1,34 @@
+import { type Model, timeOrder } from "../model/model.js";
+import { InputError } from "../support/errors.js";
+import { suggest } from "../support/suggest.js";
+import { bdf2 } from "./bdf2.js";
+import type { Scheme } from "./scheme.js";
+import { steady } from "./steady.js";
+import { backwardEuler, crankNicolson, theta } from "./theta.js";
+
+/** In order of preference: the first that can run a model is its default. */
+export const SCHEMES: readonly Scheme[] = [bdf2, crankNicolson, backwardEuler, theta];
+
+export function schemeNamed(name: string): Scheme {
+  const scheme = [...SCHEMES, steady].find((candidate) => candidate.name === name);
+  if (scheme) return scheme;
+  throw new InputError(`there is no scheme "${name}"`, {
+    hint: suggest(
+      name,
+      SCHEMES.map((candidate) => candidate.name),
+    ),
+  });
+}
+
+/** The scheme of this name, or the default one, provided that it can run the model. */
+export function chooseScheme(model: Model, name?: string): Scheme {
+  const suitable = SCHEMES.filter((scheme) => !scheme.objection(model));
+  const scheme = name === undefined ? (timeOrder(model) === 0 ? steady : suitable[0]) : schemeNamed(name);
+  if (!scheme) throw new InputError(`no scheme can run an equation of order ${timeOrder(model)} in time`);
+  const objection = scheme.objection(model);
+  if (!objection) return scheme;
+  throw new InputError(`the scheme ${name} does not fit: ${objection}`, {
+    hint:
+      suitable.length > 0 ? `Take one of: ${suitable.map((other) => other.name).join(", ")}.` : "Leave the scheme out.",
+  });
+}
