@@ -2,11 +2,15 @@
 
 namespace chronopde::bindings {
 
+void registerDense(Napi::Env env, Napi::Object exports);
+void registerLibraries(Napi::Env env, Napi::Object exports);
 void registerSparse(Napi::Env env, Napi::Object exports);
 
 }  // namespace chronopde::bindings
 
 static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  chronopde::bindings::registerDense(env, exports);
+  chronopde::bindings::registerLibraries(env, exports);
   chronopde::bindings::registerSparse(env, exports);
   return exports;
 }
