@@ -55,7 +55,7 @@ if(missing)
   list(JOIN missing ", " missing)
   message(FATAL_ERROR "chronopde needs OpenBLAS, LAPACKE and SuiteSparse. Not found: ${missing}. Install them with\n"
     "  Debian, Ubuntu:  sudo apt-get install libopenblas-dev liblapacke-dev libsuitesparse-dev\n"
-    "  Fedora:          sudo dnf install openblas-devel suitesparse-devel\n"
+    "  Fedora:          sudo dnf install openblas-devel lapack-devel suitesparse-devel\n"
     "  macOS:           brew install openblas suite-sparse\n"
     "or name the folder that holds them in the environment variable CMAKE_PREFIX_PATH.")
 endif()
@@ -86,6 +86,6 @@ endif()
 
 if(CHRONOPDE_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(chronopde PRIVATE ${sanitizers} -O1 -g -fno-omit-frame-pointer)
+  target_compile_options(chronopde PRIVATE ${sanitizers} -D_GLIBCXX_ASSERTIONS -O1 -g1 -fno-omit-frame-pointer)
   target_link_options(chronopde PRIVATE ${sanitizers})
 endif()
