@@ -104,6 +104,22 @@ export function mapPoint(mesh: Mesh, cell: number, at: ArrayLike<number>): Float
   return image;
 }
 
+/** The derivatives of a cell's map at a reference point: ∂x_i/∂ξ_j is at `i * dimension + j`. */
+export function mapJacobian(mesh: Mesh, cell: number, at: ArrayLike<number>): Float64Array {
+  const { dimension, points } = mesh;
+  const { block, index } = cellAddress(mesh, cell);
+  const { values, gradients } = shapeFunctions(block.shape, block.order, at);
+  const jacobian = new Float64Array(dimension * dimension);
+  const first = index * values.length;
+  for (let k = 1; k < values.length; k++) {
+    for (let i = 0; i < dimension; i++) {
+      const offset = points[block.nodes[first + k] * dimension + i] - points[block.nodes[first] * dimension + i];
+      for (let j = 0; j < dimension; j++) jacobian[i * dimension + j] += offset * gradients[k * dimension + j];
+    }
+  }
+  return jacobian;
+}
+
 /** The determinant of a matrix of size 1, 2 or 3. */
 export function determinant(m: ArrayLike<number>, size: number): number {
   if (size === 1) return m[0];

@@ -1,6 +1,6 @@
 import { cellAddress, combinePoints, shapeFunctions } from "./cell-map.js";
 import type { Facets, Mesh } from "./mesh.js";
-import { referenceCells } from "./reference-cell.js";
+import { meanOfVertices, referenceCells } from "./reference-cell.js";
 
 type Cells = Pick<Mesh, "dimension" | "points" | "blocks">;
 
@@ -18,11 +18,11 @@ export function cellCentres(mesh: Cells): Float64Array {
 /** The centre of each of the facets, on the facet itself if it is curved: `dimension` coordinates each. */
 export function facetCentres(mesh: Cells, { cells, local }: Facets): Float64Array {
   const weights = mesh.blocks.map(({ shape, order }) => {
-    const { facets, vertices, centre } = referenceCells[shape];
-    return facets.map((facet) => {
-      const at = centre.map((_, axis) => facet.reduce((sum, vertex) => sum + vertices[vertex][axis], 0) / facet.length);
-      return shapeFunctions(shape, order, at).values.map((value) => (Math.abs(value) < 1e-14 ? 0 : value));
-    });
+    const cell = referenceCells[shape];
+    // The centre of a triangle is not a binary fraction, so weights that should vanish come out at rounding level.
+    return cell.facets.map((facet) =>
+      shapeFunctions(shape, order, meanOfVertices(cell, facet)).values.map((w) => (Math.abs(w) < 1e-14 ? 0 : w)),
+    );
   });
   const centres = new Float64Array(cells.length * mesh.dimension);
   for (let i = 0; i < cells.length; i++) {

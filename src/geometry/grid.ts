@@ -39,7 +39,7 @@ const SPLITS: Record<CellShape | "falling", Split> = {
   falling: [[0, 1, 2], [1, 3, 2]],
   quadrilateral: [[0, 1, 3, 2]],
   // Kuhn's split: a tetrahedron for each path along the edges from corner 0 to corner 7.
-  tetrahedron: [[0, 1, 3, 7], [0, 3, 2, 7], [0, 2, 6, 7], [0, 6, 4, 7], [0, 4, 5, 7], [0, 5, 1, 7]],
+  tetrahedron: [[0, 1, 3, 7], [3, 2, 0, 7], [0, 2, 6, 7], [6, 4, 0, 7], [0, 4, 5, 7], [5, 1, 0, 7]],
   hexahedron: [[0, 1, 3, 2, 4, 5, 7, 6]],
 };
 

@@ -2,7 +2,7 @@ import type { CellShape } from "./mesh.js";
 
 export type FacetShape = "point" | "interval" | "triangle" | "quadrilateral";
 
-type Table = readonly (readonly number[])[];
+export type Table = readonly (readonly number[])[];
 
 /** The unit simplex or [0, 1]^d, numbered as VTK numbers it. */
 export interface ReferenceCell {
@@ -40,8 +40,7 @@ function define(
   const dimension = vertices[0].length as 1 | 2 | 3;
   const simplex = vertices.length === dimension + 1;
   const all = vertices.map((_, vertex) => vertex);
-  const mean = (among: readonly number[]): number[] =>
-    vertices[0].map((_, axis) => among.reduce((sum, vertex) => sum + vertices[vertex][axis], 0) / among.length);
+  const mean = (among: readonly number[]): number[] => meanOfVertices({ vertices }, among);
   const pointVertices = [
     ...all.map((vertex) => [vertex]),
     ...edges,
@@ -69,4 +68,14 @@ export const referenceCells: Readonly<Record<CellShape, ReferenceCell>> = {
 export function pointsPerCell({ shape, order }: { shape: CellShape; order: 1 | 2 }): number {
   const { vertices, points } = referenceCells[shape];
   return order === 1 ? vertices.length : points.length;
+}
+
+/** The mean of some of a reference cell's vertices, such as those of a facet. */
+export function meanOfVertices({ vertices }: Pick<ReferenceCell, "vertices">, among: readonly number[]): number[] {
+  return vertices[0].map((_, axis) => among.reduce((sum, vertex) => sum + vertices[vertex][axis], 0) / among.length);
+}
+
+/** The number of the point of order 2 that has the given reference coordinates. */
+export function pointAt({ points }: ReferenceCell, at: readonly number[]): number {
+  return points.findIndex((point) => point.every((coordinate, axis) => coordinate === at[axis]));
 }

@@ -1,14 +1,14 @@
 // Small weights keep neighbouring sets close in memory, which a well-mixed hash would not.
 // Their partial sums are odd, so that a regular grid reaches every bucket.
-const WEIGHTS = Int32Array.of(3, 8, 14, 22);
+const WEIGHTS = Int32Array.of(3, 8, 14, 22, 2, 4, 10, 12);
 
-/** Numbers sets of up to four vertices in the order of their first appearance, whatever the order within a set. */
+/** Numbers sets of up to eight vertices in the order of their first appearance, whatever the order within a set. */
 export class VertexSets {
   count = 0;
   /** For each set: the next set in its bucket, then its vertices, ascending. */
   private records: Int32Array;
   private buckets: Int32Array;
-  private readonly key = new Int32Array(4);
+  private readonly key = new Int32Array(WEIGHTS.length);
 
   constructor(
     readonly width: number,
