@@ -14,7 +14,7 @@ std::string version(int major, int minor, int patch) {
 
 std::string fileOf(const void* function) {
   Dl_info found;
-  return dladdr(function, &found) != 0 && found.dli_fname ? found.dli_fname : "unknown";
+  return dladdr(function, &found) != 0 && found.dli_fname ? found.dli_fname : "";
 }
 
 Napi::Value libraries(const Napi::CallbackInfo& info) {

@@ -37,8 +37,10 @@ void luSolve(Matrix<T> factors, Span<int> pivots, Span<T> vectors, bool adjoint)
   requireRowSwaps(pivots, n);
   if (b.size() == 0) return;
   const char operation = !adjoint ? 'N' : isComplex<T> ? 'C' : 'T';
-  checked(routine<T>(LAPACKE_dgetrs_work, LAPACKE_zgetrs_work)(layout, operation, n, b.columns, factors.data, n,
-                                                               pivots.data, b.data, n));
+  overwrite(b, [&](T* x) {
+    checked(routine<T>(LAPACKE_dgetrs_work, LAPACKE_zgetrs_work)(layout, operation, n, b.columns, factors.data, n,
+                                                                 pivots.data, x, n));
+  });
 }
 
 template <typename T>
@@ -88,7 +90,12 @@ double ldlFactorize(Matrix<T> a, Span<int> pivots) {
   requireFinite(a);
   if (n == 0) return 1;
   const double norm = symmetricNorm(a);
-  requirePivots(routine<T>(LAPACKE_dsytrf, LAPACKE_zsytrf)(layout, 'L', n, a.data, n, pivots.data));
+  const auto factorize = routine<T>(LAPACKE_dsytrf_work, LAPACKE_zsytrf_work);
+  T wanted = 0;
+  checked(factorize(layout, 'L', n, a.data, n, pivots.data, &wanted, -1));
+  const int panel = std::max(1, static_cast<int>(std::real(wanted) / n));
+  std::vector<T> work = roomFor<T>(n, panel);
+  requirePivots(factorize(layout, 'L', n, a.data, n, pivots.data, work.data(), n * panel));
   return reciprocalCondition<T>(n, norm, [&](Span<T> x, bool adjoint) {
     // A⁻ᴴ x is the conjugate of A⁻¹ x̄.
     const auto reflect = [&] {

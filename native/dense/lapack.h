@@ -26,6 +26,29 @@ constexpr auto routine([[maybe_unused]] RealRoutine real, [[maybe_unused]] Compl
   }
 }
 
+// Room for a matrix that LAPACK will work in. The zgemv of OpenBLAS 0.3.21 reads one stride past the end of its vector,
+// which LAPACK often takes from a row, so a complex matrix needs a spare column or the process can crash.
+template <typename T>
+std::vector<T> roomFor(int rows, int columns) {
+  return std::vector<T>(static_cast<std::size_t>(rows) * (columns + std::size_t{isComplex<T>}));
+}
+
+template <typename T>
+std::vector<T> copyOf(Matrix<T> matrix) {
+  std::vector<T> copy = roomFor<T>(matrix.rows, matrix.columns);
+  std::copy(matrix.begin(), matrix.end(), copy.begin());
+  return copy;
+}
+
+// Lets `work` overwrite the vectors; a single complex one goes through zgemv, and so by way of a copy with room.
+template <typename T, typename Work>
+void overwrite(Matrix<T> vectors, Work work) {
+  if (!isComplex<T> || vectors.columns > 1) return work(vectors.data);
+  std::vector<T> copy = copyOf(vectors);
+  work(copy.data());
+  std::copy_n(copy.begin(), vectors.size(), vectors.begin());
+}
+
 // Deals with a negative `info`, which means the same for every routine, and hands back any other.
 inline int checked(int info) {
   if (info == LAPACK_WORK_MEMORY_ERROR) throw Error(Failure::outOfMemory, "LAPACK's workspace does not fit in memory");

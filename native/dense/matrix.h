@@ -41,11 +41,6 @@ struct Matrix {
   T& operator()(int row, int column) const { return data[row + static_cast<std::size_t>(column) * rows]; }
 };
 
-template <typename T>
-std::vector<T> copyOf(Matrix<T> matrix) {
-  return {matrix.begin(), matrix.end()};
-}
-
 inline std::string shape(int rows, int columns) { return std::to_string(rows) + " × " + std::to_string(columns); }
 
 template <typename T>

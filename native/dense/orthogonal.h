@@ -38,7 +38,7 @@ void svd(Matrix<T> a, Span<double> values, Matrix<T> left, Matrix<T> right) {
   requireFinite(a);
   if (k == 0) return;
 
-  std::vector<T> copy = copyOf(a), rows(withVectors ? right.size() : 0);
+  std::vector<T> copy = copyOf(a), rows = roomFor<T>(withVectors ? k : 0, n);
   requireConvergence(routine<T>(LAPACKE_dgesdd, LAPACKE_zgesdd)(layout, withVectors ? 'S' : 'N', m, n, copy.data(), m,
                                                                 values.data, left.data, m, rows.data(), k),
                      "the singular value decomposition");
@@ -64,7 +64,7 @@ int leastSquares(Matrix<T> a, Matrix<T> b, double tolerance, Matrix<T> x) {
 
   // LAPACK wants at least one right-hand side, with room for the solution.
   const int height = std::max(m, n), width = std::max(b.columns, 1);
-  std::vector<T> copy = copyOf(a), room(static_cast<std::size_t>(height) * width);
+  std::vector<T> copy = copyOf(a), room = roomFor<T>(height, width);
   const Matrix<T> sides{room.data(), height, width};
   for (int j = 0; j < b.columns; ++j) std::copy_n(&b(0, j), m, &sides(0, j));
   std::vector<double> values(std::min(m, n));

@@ -36,8 +36,9 @@ void multiply(Matrix<T> a, Operation onA, Matrix<T> b, Operation onB, Matrix<T> 
   } else if (columns == 1 && onB == Operation::plain) {
     // Some versions of gemv multiply by a zero beta, which would keep a NaN.
     if (keep == 0) std::fill(c.begin(), c.end(), T(0));
+    const std::vector<T> copy = isComplex<T> ? copyOf(b) : std::vector<T>();
     routine<T>(cblas_dgemv, cblas_zgemv)(CblasColMajor, forBlas(onA), a.rows, a.columns, scalar(alpha), a.data,
-                                         a.stride(), b.data, 1, scalar(beta), c.data, 1);
+                                         a.stride(), isComplex<T> ? copy.data() : b.data, 1, scalar(beta), c.data, 1);
   } else {
     routine<T>(cblas_dgemm, cblas_zgemm)(CblasColMajor, forBlas(onA), forBlas(onB), rows, columns, inner, scalar(alpha),
                                          a.data, a.stride(), b.data, b.stride(), scalar(beta), c.data, c.stride());
@@ -58,8 +59,10 @@ void triangularSolve(Matrix<T> a, bool lower, Operation operation, Span<T> vecto
   const CBLAS_UPLO triangle = lower ? CblasLower : CblasUpper;
   const T one = 1;
   if (b.columns == 1) {
-    routine<T>(cblas_dtrsv, cblas_ztrsv)(CblasColMajor, triangle, forBlas(operation), CblasNonUnit, n, a.data, n,
-                                         b.data, 1);
+    overwrite(b, [&](T* x) {
+      routine<T>(cblas_dtrsv, cblas_ztrsv)(CblasColMajor, triangle, forBlas(operation), CblasNonUnit, n, a.data, n, x,
+                                           1);
+    });
   } else {
     routine<T>(cblas_dtrsm, cblas_ztrsm)(CblasColMajor, CblasLeft, triangle, forBlas(operation), CblasNonUnit, n,
                                          b.columns, scalar(one), a.data, n, b.data, n);
