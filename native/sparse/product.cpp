@@ -1,0 +1,48 @@
+#include "sparse/product.h"
+
+#include "parallel/pool.h"
+
+namespace chronopde::sparse {
+namespace {
+
+template <int vectors>
+void multiplyRows(const PatternView pattern, const double* values, const double* x, double* y, double scale,
+                  double keep, int begin, int end) {
+  const std::size_t rows = pattern.rows, columns = pattern.columns;
+  for (int row = begin; row < end; ++row) {
+    const unsigned first = pattern.start[row], last = pattern.start[row + 1];
+    if (first > last || last > static_cast<unsigned>(pattern.entries)) rejectPattern();
+    double sums[vectors] = {};
+    for (std::size_t entry = first; entry < last; ++entry) {
+      const std::size_t column = pattern.index[entry];
+      if (column >= columns) rejectPattern();
+      for (int k = 0; k < vectors; ++k) sums[k] += values[entry] * x[column + k * columns];
+    }
+    for (int k = 0; k < vectors; ++k) {
+      double& result = y[row + k * rows];
+      result = keep == 0 ? scale * sums[k] : scale * sums[k] + keep * result;
+    }
+  }
+}
+
+}  // namespace
+
+int rowsPerTask(const PatternView& pattern) {
+  constexpr int entriesPerTask = 50000;
+  return 1 + entriesPerTask / (1 + pattern.entries / std::max(1, pattern.rows));
+}
+
+void multiply(const PatternView& pattern, const double* values, const double* x, double* y, int vectors, double scale,
+              double keep) {
+  // A piece of the matrix stays in the cache while all the vectors pass by it.
+  parallel::forRanges(pattern.rows, rowsPerTask(pattern), [&](int begin, int end) {
+    for (int done = 0; done < vectors;) {
+      const bool four = vectors - done >= 4;
+      (four ? multiplyRows<4> : multiplyRows<1>)(pattern, values, x + std::size_t(done) * pattern.columns,
+                                                 y + std::size_t(done) * pattern.rows, scale, keep, begin, end);
+      done += four ? 4 : 1;
+    }
+  });
+}
+
+}  // namespace chronopde::sparse

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+// Kernels are written once, in the compiler's vector types, and inlined into a function for each instruction set.
+#define CHRONOPDE_INLINE inline __attribute__((always_inline))
+#define CHRONOPDE_UNROLL _Pragma("GCC unroll 16")
+
+// Vectors pass only between inlined functions, so the warning that their calling convention varies does not apply.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
+namespace chronopde::sparse {
+
+enum class Instructions { portable, avx2, avx512 };
+
+// Those that this processor has, the fastest first.
+std::vector<Instructions> supportedInstructions();
+const char* nameOf(Instructions instructions);
+
+template <int lanes>
+struct VectorOf {
+  typedef double Type __attribute__((vector_size(8 * lanes)));
+  typedef double Unaligned __attribute__((vector_size(8 * lanes), aligned(8)));
+};
+
+template <int lanes>
+using Vector = typename VectorOf<lanes>::Type;
+
+template <int lanes>
+CHRONOPDE_INLINE Vector<lanes> load(const double* from) {
+  return *reinterpret_cast<const typename VectorOf<lanes>::Unaligned*>(from);
+}
+
+template <int lanes>
+CHRONOPDE_INLINE void store(double* to, const Vector<lanes>& value) {
+  *reinterpret_cast<typename VectorOf<lanes>::Unaligned*>(to) = value;
+}
+
+#ifdef __x86_64__
+template <typename Kernel, typename... Arguments>
+__attribute__((target("avx2,fma"))) auto runAvx2(Arguments... arguments) {
+  return Kernel::template run<4>(arguments...);
+}
+
+template <typename Kernel, typename... Arguments>
+__attribute__((target("avx2,fma,avx512f,avx512vl"))) auto runAvx512(Arguments... arguments) {
+  return Kernel::template run<8>(arguments...);
+}
+#endif
+
+// Calls Kernel::run<lanes>, compiled for `instructions`, whose registers hold that many doubles.
+template <typename Kernel, typename... Arguments>
+auto dispatch([[maybe_unused]] Instructions instructions, Arguments... arguments) {
+#ifdef __x86_64__
+  if (instructions == Instructions::avx512) return runAvx512<Kernel>(arguments...);
+  if (instructions == Instructions::avx2) return runAvx2<Kernel>(arguments...);
+#endif
+  return Kernel::template run<2>(arguments...);
+}
+
+}  // namespace chronopde::sparse

@@ -1,0 +1,213 @@
+#include "sparse/substitution.h"
+
+#include <algorithm>
+#include <cstdint>
+
+namespace chronopde::sparse {
+namespace {
+
+// In doubles. The factor is read as one stream, which the processor foresees badly among the scattered slots.
+constexpr int prefetchDistance = 256;
+
+template <bool forward, int length>
+CHRONOPDE_INLINE void prefetch(const double* values) {
+  // As a number, because the address may lie outside the factor.
+  const auto ahead =
+      reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * (forward ? prefetchDistance : -prefetchDistance);
+  CHRONOPDE_UNROLL
+  for (int line = 0; line < length; line += 8)
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
+}
+
+// A panel, the slots of the rows below its triangle, and its own unknowns within the work vector.
+struct Panel {
+  const double* values;
+  const int* slots;
+  int strips;
+  double* own;
+};
+
+template <int width, typename Value>
+CHRONOPDE_INLINE void solveTriangle(const double* triangle, Value (&x)[width]) {
+  CHRONOPDE_UNROLL
+  for (int j = 0; j < width; ++j) {
+    x[j] *= *triangle++;
+    CHRONOPDE_UNROLL
+    for (int i = j + 1; i < width; ++i) x[i] -= *triangle++ * x[j];
+  }
+}
+
+template <int width, typename Value>
+CHRONOPDE_INLINE void solveTransposedTriangle(const double* triangle, Value (&x)[width]) {
+  triangle += width * (width + 1) / 2;
+  CHRONOPDE_UNROLL
+  for (int j = width - 1; j >= 0; --j) {
+    CHRONOPDE_UNROLL
+    for (int i = width - 1; i > j; --i) x[j] -= *--triangle * x[i];
+    x[j] *= *--triangle;
+  }
+}
+
+// With one right-hand side the lanes run down a strip.
+template <int lanes, int width>
+CHRONOPDE_INLINE void forwardOne(const Panel& panel, double* work) {
+  double x[width];
+  CHRONOPDE_UNROLL
+  for (int j = 0; j < width; ++j) x[j] = panel.own[j];
+  solveTriangle(panel.values, x);
+  CHRONOPDE_UNROLL
+  for (int j = 0; j < width; ++j) panel.own[j] = x[j];
+  const double* strip = panel.values + triangleLength(width);
+  const int* slots = panel.slots;
+  for (int left = panel.strips; left > 0; --left, strip += width * stripHeight, slots += stripHeight) {
+    prefetch<true, width * stripHeight>(strip);
+    CHRONOPDE_UNROLL
+    for (int row = 0; row < stripHeight; row += lanes) {
+      Vector<lanes> sum = load<lanes>(strip + row) * x[0];
+      CHRONOPDE_UNROLL
+      for (int j = 1; j < width; ++j) sum += load<lanes>(strip + j * stripHeight + row) * x[j];
+      CHRONOPDE_UNROLL
+      for (int lane = 0; lane < lanes; ++lane) work[slots[row + lane]] -= sum[lane];
+    }
+  }
+}
+
+template <int lanes, int width>
+CHRONOPDE_INLINE void backwardOne(const Panel& panel, const double* work) {
+  Vector<lanes> sums[width] = {};
+  const double* strip = panel.values + panelLength(width, panel.strips * stripHeight);
+  const int* slots = panel.slots + panel.strips * stripHeight;
+  for (int left = panel.strips; left > 0; --left) {
+    strip -= width * stripHeight, slots -= stripHeight;
+    prefetch<false, width * stripHeight>(strip);
+    CHRONOPDE_UNROLL
+    for (int row = 0; row < stripHeight; row += lanes) {
+      Vector<lanes> below;
+      if constexpr (lanes == 2) {
+        below = Vector<lanes>{work[slots[row]], work[slots[row + 1]]};
+      } else {
+        below = Vector<lanes>{work[slots[0]], work[slots[1]], work[slots[2]], work[slots[3]]};
+      }
+      CHRONOPDE_UNROLL
+      for (int j = 0; j < width; ++j) sums[j] += load<lanes>(strip + j * stripHeight + row) * below;
+    }
+  }
+  double x[width];
+  CHRONOPDE_UNROLL
+  for (int j = 0; j < width; ++j) {
+    if constexpr (lanes == 2) {
+      x[j] = panel.own[j] - (sums[j][0] + sums[j][1]);
+    } else {
+      x[j] = panel.own[j] - ((sums[j][0] + sums[j][2]) + (sums[j][1] + sums[j][3]));
+    }
+  }
+  solveTransposedTriangle(panel.values, x);
+  CHRONOPDE_UNROLL
+  for (int j = 0; j < width; ++j) panel.own[j] = x[j];
+}
+
+// With several, the lanes run across the right-hand sides.
+template <bool forward, int lanes, int width>
+CHRONOPDE_INLINE void substituteMany(const Panel& panel, double* work, std::size_t vectors) {
+  for (std::size_t first = 0; first < vectors; first += lanes) {
+    Vector<lanes> x[width];
+    CHRONOPDE_UNROLL
+    for (int j = 0; j < width; ++j) x[j] = load<lanes>(panel.own + j * vectors + first);
+    if constexpr (forward) solveTriangle(panel.values, x);
+    for (std::size_t step = 0; step < std::size_t(panel.strips); ++step) {
+      const std::size_t index = forward ? step : panel.strips - 1 - step;
+      const double* const strip = panel.values + triangleLength(width) + index * width * stripHeight;
+      prefetch<forward, width * stripHeight>(strip);
+      CHRONOPDE_UNROLL
+      for (int row = 0; row < stripHeight; ++row) {
+        double* const slot = work + panel.slots[index * stripHeight + row] * vectors + first;
+        Vector<lanes> below = load<lanes>(slot);
+        CHRONOPDE_UNROLL
+        for (int j = 0; j < width; ++j) {
+          if constexpr (forward) {
+            below -= strip[j * stripHeight + row] * x[j];
+          } else {
+            x[j] -= strip[j * stripHeight + row] * below;
+          }
+        }
+        if constexpr (forward) store<lanes>(slot, below);
+      }
+    }
+    if constexpr (!forward) solveTransposedTriangle(panel.values, x);
+    CHRONOPDE_UNROLL
+    for (int j = 0; j < width; ++j) store<lanes>(panel.own + j * vectors + first, x[j]);
+  }
+}
+
+template <bool forward, int vectors>
+struct Sweep {
+  template <int lanes, int candidate = panelWidth>
+  CHRONOPDE_INLINE static void substitute(const Panel& panel, int width, double* work) {
+    if (width != candidate) {
+      if constexpr (candidate > 1) substitute<lanes, candidate - 1>(panel, width, work);
+      return;
+    }
+    prefetch<forward, triangleLength(candidate)>(panel.values);
+    if constexpr (vectors > 1) {
+      substituteMany<forward, std::min(lanes, vectors), candidate>(panel, work, vectors);
+    } else if constexpr (forward) {
+      forwardOne<std::min(lanes, stripHeight), candidate>(panel, work);
+    } else {
+      backwardOne<std::min(lanes, stripHeight), candidate>(panel, work);
+    }
+  }
+
+  template <int lanes>
+  CHRONOPDE_INLINE static void run(const Substitution* state, const Task* task) {
+    const Supernode* const nodes = state->analysis.supernodes.data();
+    const int* const slots = state->analysis.slots.data();
+    double* const work = state->work;
+    const double* values = state->factor + nodes[forward ? task->firstSupernode : task->endSupernode].values;
+    for (int step = 0; step < task->endSupernode - task->firstSupernode; ++step) {
+      const Supernode& node = nodes[forward ? task->firstSupernode + step : task->endSupernode - 1 - step];
+      for (int end = forward ? firstPanelWidth(node.width) : node.width; end > 0 && end <= node.width;
+           end += forward ? panelWidth : -panelWidth) {
+        const int width = std::min(end, panelWidth);
+        const std::size_t length = panelLength(width, node.height - end);
+        if constexpr (!forward) values -= length;
+        const Panel panel{values, slots + node.rows + end, stripsFor(node.height - end),
+                          work + std::size_t(node.firstColumn + end - width) * vectors};
+        substitute<lanes>(panel, width, work);
+        if constexpr (forward) values += length;
+      }
+    }
+  }
+};
+
+template <bool forward>
+void sweep(const Substitution& state, const Task& task) {
+  if (state.vectors == 1) return dispatch<Sweep<forward, 1>>(state.instructions, &state, &task);
+  if (state.vectors == 4) return dispatch<Sweep<forward, 4>>(state.instructions, &state, &task);
+  dispatch<Sweep<forward, 8>>(state.instructions, &state, &task);
+}
+
+template <typename Visit>
+void forEachGhost(const Substitution& state, const Task& task, Visit visit) {
+  const std::size_t vectors = state.vectors;
+  for (int ghost = task.firstGhost; ghost < task.endGhost; ++ghost) {
+    const int origin = state.analysis.ghostOrigin[ghost - state.analysis.size()];
+    for (std::size_t k = 0; k < vectors; ++k) visit(state.work[ghost * vectors + k], state.work[origin * vectors + k]);
+  }
+}
+
+}  // namespace
+
+void Substitution::forward(const Task& task) const {
+  forEachGhost(*this, task, [](double& ghost, double&) { ghost = 0; });
+  for (const int child : task.children) {
+    forEachGhost(*this, analysis.tasks[child], [](double& ghost, double& origin) { origin += ghost; });
+  }
+  sweep<true>(*this, task);
+}
+
+void Substitution::backward(const Task& task) const {
+  forEachGhost(*this, task, [](double& ghost, double& origin) { ghost = origin; });
+  sweep<false>(*this, task);
+}
+
+}  // namespace chronopde::sparse

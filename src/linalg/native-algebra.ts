@@ -1,0 +1,68 @@
+import type { Algebra, Combination, Recurrence, RecurrenceSystem, Solver } from "./algebra.js";
+import { denseAlgebra } from "./dense/algebra.js";
+import type { Matrix } from "./matrix.js";
+import { Cholesky } from "./sparse/cholesky.js";
+import { combineSparse, type SparseCombination } from "./sparse/combine.js";
+import { indicesOf, native } from "./sparse/kernels.js";
+import { checkSparse, toDense } from "./sparse/matrix.js";
+import type { SparseOptions } from "./sparse/method.js";
+import { SparseSolver } from "./sparse/solver.js";
+import { stepwiseRecurrence } from "./stepwise-recurrence.js";
+
+function allSparse(parts: Combination): parts is SparseCombination {
+  return parts.every(({ matrix }) => matrix?.kind === "sparse");
+}
+
+function combine(parts: Combination): Matrix {
+  if (allSparse(parts)) return combineSparse(parts);
+  return denseAlgebra.combine(
+    parts.map(({ weight, matrix }) => ({ weight, matrix: matrix?.kind === "sparse" ? toDense(matrix) : matrix })),
+  );
+}
+
+function multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale = 1, keep = 0): void {
+  if (matrix?.kind === "sparse") {
+    checkSparse(matrix);
+    native((kernels) => kernels.sparseMultiply(...indicesOf(matrix), matrix.values, x, y, scale, keep));
+  } else {
+    denseAlgebra.multiply(matrix, x, y, scale, keep);
+  }
+}
+
+function factorize(matrix: Matrix, options?: SparseOptions): Solver {
+  return matrix?.kind === "sparse" ? new SparseSolver(matrix, options) : denseAlgebra.factorize(matrix, options);
+}
+
+function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurrence {
+  const { loads } = system;
+  if (!allSparse(system.left) || !system.right.every(allSparse) || system.right.length === 0) {
+    return stepwiseRecurrence({ combine, multiply, factorize }, system, options);
+  }
+  const left = combineSparse(system.left);
+  const right = system.right.map((parts) => combineSparse(parts, left));
+  const solver = new SparseSolver(left, options);
+  const { chosen } = solver;
+  if (
+    chosen instanceof Cholesky &&
+    loads.rows === left.rows &&
+    right.every(({ columnIndex }) => columnIndex === left.columnIndex)
+  ) {
+    try {
+      return chosen.recurrence(
+        right.map(({ values }) => values),
+        loads,
+      );
+    } finally {
+      solver.dispose();
+    }
+  }
+  // The sums and the solver exist by now, and are too large to make twice.
+  const alone = (matrix: Matrix): Combination => [{ weight: 1, matrix }];
+  return stepwiseRecurrence(
+    { combine: ([{ matrix }]) => matrix, multiply, factorize: () => solver },
+    { left: alone(left), right: right.map(alone), loads },
+  );
+}
+
+/** Sparse and dense matrices on the native core. */
+export const nativeAlgebra = { combine, multiply, factorize, recurrence } satisfies Algebra;

@@ -1,0 +1,66 @@
+import { addon, callNative } from "../addon.js";
+import type { Pattern } from "./matrix.js";
+
+/** A native object, which only the addon can look into. */
+export interface Handle<Kind extends string = string> {
+  readonly kind: Kind;
+}
+
+export type Ordering = "auto" | "minimum-degree" | "geometric" | "metis";
+export type InstructionSet = "portable" | "avx2" | "avx512";
+
+export interface AnalysisSummary {
+  readonly ordering: Exclude<Ordering, "auto">;
+  readonly factorBytes: number;
+  /** Floating-point operations of one factorisation. */
+  readonly operations: number;
+}
+
+type Indices = [rowStart: Int32Array, columnIndex: Int32Array, columns: number];
+
+interface Kernels {
+  threadCount(): number;
+  setThreadCount(count?: number): void;
+  availableMemory(): number;
+  instructionSets(): InstructionSet[];
+  disposeHandle(handle: Handle): void;
+  sparseMultiply(
+    ...given: [...Indices, values: Float64Array, x: Float64Array, y: Float64Array, scale: number, keep: number]
+  ): void;
+  sparseLuCreate(...given: [...Indices, values: Float64Array, complex: boolean]): Handle<"lu">;
+  sparseLuEstimatedBytes(lu: Handle<"lu">): number;
+  sparseLuFactorize(lu: Handle<"lu">, values: Float64Array): boolean;
+  sparseLuSolve(lu: Handle<"lu">, vectors: Float64Array): void;
+  sparseAnalyze(
+    ...given: [...Indices, positions: Float64Array, ordering: Ordering, solves: number]
+  ): Handle<"analysis">;
+  sparseDescribeAnalysis(analysis: Handle<"analysis">): AnalysisSummary;
+  sparseCholeskyCreate(analysis: Handle<"analysis">, instructions: InstructionSet): Handle<"cholesky">;
+  sparseCholeskyFactorize(cholesky: Handle<"cholesky">, values: Float64Array): boolean;
+  sparseCholeskySolve(cholesky: Handle<"cholesky">, vectors: Float64Array): void;
+  recurrenceCreate(
+    cholesky: Handle<"cholesky">,
+    loads: Float64Array,
+    loadCount: number,
+    ...right: Float64Array[]
+  ): Handle<"recurrence">;
+  recurrenceStart(recurrence: Handle<"recurrence">, ...states: Float64Array[]): void;
+  recurrenceAdvance(
+    recurrence: Handle<"recurrence">,
+    amplitudes: Float64Array,
+    next: Float64Array,
+    extraLoad?: Float64Array,
+  ): boolean;
+}
+
+export function native<Result>(work: (kernels: Kernels) => Result): Result {
+  return callNative(() => work(addon<Kernels>()));
+}
+
+export function indicesOf({ rowStart, columnIndex, columns }: Pattern): Indices {
+  return [rowStart, columnIndex, columns];
+}
+
+export function dispose(handle: Handle | undefined): void {
+  if (handle) native((kernels) => kernels.disposeHandle(handle));
+}
