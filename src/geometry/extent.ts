@@ -1,7 +1,8 @@
 /** The least and the greatest coordinate along each axis. */
 export function extentOf({ points, dimension }: { points: Float64Array; dimension: number }): [number, number][] {
   return Array.from({ length: dimension }, (_, axis) => {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let k = axis; k < points.length; k += dimension) {
       if (points[k] < low) low = points[k];
       if (points[k] > high) high = points[k];

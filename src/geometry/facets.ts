@@ -1,10 +1,10 @@
 import type { Facets } from "./mesh.js";
 
-/** No cell has more facets than this, so that a facet fits in one number. */
+/** No cell has more facets than this, so that a facet fits in one 32-bit integer. */
 const SLOTS = 8;
 
-function keysOf({ cells, local }: Facets): Float64Array {
-  const keys = new Float64Array(cells.length);
+function keysOf({ cells, local }: Facets): Int32Array {
+  const keys = new Int32Array(cells.length);
   for (let i = 0; i < keys.length; i++) keys[i] = cells[i] * SLOTS + local[i];
   return keys;
 }
@@ -16,7 +16,7 @@ export function selectFacets({ cells, local }: Facets, keep: ArrayLike<number>):
 
 /** The facets that are in any of the sets, once each, in the order of the cells. */
 export function unionOfFacets(sets: readonly Facets[]): Facets {
-  const all = new Float64Array(sets.reduce((sum, { cells }) => sum + cells.length, 0));
+  const all = new Int32Array(sets.reduce((sum, { cells }) => sum + cells.length, 0));
   let filled = 0;
   for (const set of sets) {
     all.set(keysOf(set), filled);
@@ -24,7 +24,7 @@ export function unionOfFacets(sets: readonly Facets[]): Facets {
   }
   const keys = all.sort().filter((key, i) => i === 0 || key !== all[i - 1]);
   return {
-    cells: new Int32Array(keys.map((key) => key / SLOTS)),
+    cells: keys.map((key) => Math.floor(key / SLOTS)),
     local: new Uint8Array(keys.map((key) => key % SLOTS)),
   };
 }

@@ -135,22 +135,28 @@ function placeLines(
 function gridPoints(lines: readonly Float64Array[]): Float64Array {
   const dimension = lines.length;
   const points = new Float64Array(lines.reduce((product, { length }) => product * length, dimension));
-  let run = 1;
-  lines.forEach((line, axis) => {
-    repeatLine(points, axis, dimension, line, run);
-    run *= line.length;
-  });
+  const [xs, ys = [0], zs = [0]] = lines;
+  let start = 0;
+  for (const z of zs) for (const y of ys) start = fillPoints(points, start, dimension, xs, y, z);
   return points;
 }
 
-/** Fills one coordinate of all points by going round `line`, with `run` points at each of its values. */
-function repeatLine(points: Float64Array, axis: number, dimension: number, line: Float64Array, run: number): void {
-  for (let k = axis, i = 0, left = run; k < points.length; k += dimension) {
-    points[k] = line[i];
-    if (--left > 0) continue;
-    left = run;
-    if (++i === line.length) i = 0;
+// A row has a function to itself, here and below, because it then gets compiled after the first few rows.
+function fillPoints(
+  points: Float64Array,
+  start: number,
+  dimension: number,
+  xs: Float64Array,
+  y: number,
+  z: number,
+): number {
+  let k = start;
+  for (let i = 0; i < xs.length; i++, k += dimension) {
+    points[k] = xs[i];
+    if (dimension > 1) points[k + 1] = y;
+    if (dimension > 2) points[k + 2] = z;
   }
+  return k;
 }
 
 function gridNodes([nx, ny = 1, nz = 1]: readonly number[], split: Split): Int32Array {
@@ -180,11 +186,14 @@ function gridSide(divisions: readonly number[], shape: CellShape, split: Split, 
   const runs = divisions.slice(axis + 1).reduce((product, count) => product * count, 1);
   const cells = new Int32Array(run * runs * inBox.length);
   const local = new Uint8Array(cells.length);
-  for (let k = 0; k < cells.length; k++) {
-    const i = Math.floor(k / inBox.length);
-    const box = (Math.floor(i / run) * divisions[axis] + high * (divisions[axis] - 1)) * run + (i % run);
-    cells[k] = box * split.length + inBox[k % inBox.length].part;
-    local[k] = inBox[k % inBox.length].local;
+  for (let r = 0, k = 0; r < runs; r++) {
+    const first = (r * divisions[axis] + high * (divisions[axis] - 1)) * run;
+    for (let box = first; box < first + run; box++) {
+      for (let i = 0; i < inBox.length; i++, k++) {
+        cells[k] = box * split.length + inBox[i].part;
+        local[k] = inBox[i].local;
+      }
+    }
   }
   return { cells, local };
 }

@@ -1,4 +1,4 @@
-import { determinant, mapJacobian, mapPoint } from "./cell-map.js";
+import { cellAddress, determinant, mapJacobian, mapPoint } from "./cell-map.js";
 import type { Mesh } from "./mesh.js";
 import type { Table } from "./reference-cell.js";
 
@@ -35,9 +35,11 @@ function leastSquares(vectors: Table, target: readonly number[]): number[] {
   const square = size === target.length;
   const columns = square ? vectors : vectors.map((a) => vectors.map((b) => dot(a, b)));
   const right = square ? target : vectors.map((a) => dot(a, target));
+  const matrix: number[] = [];
   const volume = (replaced: number): number => {
-    const matrix: number[] = [];
-    for (let i = 0; i < size; i++) matrix.push(...(i === replaced ? right : columns[i]));
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) matrix[i * size + j] = (i === replaced ? right : columns[i])[j];
+    }
     return determinant(matrix, size);
   };
   const whole = volume(-1);
@@ -58,18 +60,22 @@ export function approach(
   point: readonly number[],
   start: readonly number[],
 ): { reference: number[]; distance: number } {
+  const rounding = 2 * Number.EPSILON * Math.sqrt(dot(point, point));
+  const affine = patch.simplex && cellAddress(mesh, patch.cell).block.order === 1;
   let s = start;
   for (let iteration = 0; ; iteration++) {
     const reference = referencePoint(patch, s);
     const image = mapPoint(mesh, patch.cell, reference);
     const residual = point.map((x, axis) => x - image[axis]);
+    const distance = Math.sqrt(dot(residual, residual));
+    if (distance <= rounding || iteration === (affine ? 1 : 30)) return { reference, distance };
     const step = leastSquares(tangents(mesh, patch, reference), residual);
     const next = clamp(
       s.map((x, i) => x + step[i]),
       patch.simplex,
     );
-    const moved = next.some((x, i) => Math.abs(x - s[i]) > 1e-14) && step.every(Number.isFinite);
-    if (!moved || iteration === 30) return { reference, distance: Math.sqrt(dot(residual, residual)) };
+    const moved = next.some((x, i) => Math.abs(x - s[i]) > 1e-13) && step.every(Number.isFinite);
+    if (!moved) return { reference, distance };
     s = next;
   }
 }

@@ -19,6 +19,8 @@ const TOLERANCE = 1e-10;
 /** How far a cell may reach beyond the box of its points, in widths of that box: (Λ − 1)/2, with Lebesgue's Λ ≤ 2. */
 const BULGE = { 1: 0, 2: 0.5 };
 
+const RETRIED_CELLS = 4;
+
 /** Lists the cells, or the boundary facets, that are worth trying for a point. */
 type Search = (point: readonly number[]) => number[];
 
@@ -57,20 +59,41 @@ function findInCells(mesh: Mesh, point: readonly number[], cells: readonly numbe
   const directions = point.map((_, i) => origin.with(i, 1));
   const rounding = 16 * Number.EPSILON * Math.hypot(...point);
   const box = new Float64Array(2 * mesh.dimension);
-  // Newton's method can stall on the edge of a strongly curved cell, so a second round starts from other points.
-  for (const again of [false, true]) {
-    for (const cell of cells) {
-      const { block, index } = cellAddress(mesh, cell);
-      const { simplex, centre, points } = referenceCells[block.shape];
-      if (again && simplex && block.order === 1) continue;
-      const size = writeBox(mesh, block, index, 0, box, 0);
-      for (const start of again ? points : [centre]) {
-        const { reference, distance } = approach(mesh, { cell, origin, directions, simplex }, point, start);
-        if (distance <= TOLERANCE * size + rounding) return { cell, reference };
-      }
+  const misses: { cell: number; distance: number }[] = [];
+  const attempt = (cell: number, again: boolean): Location | undefined => {
+    const { block, index } = cellAddress(mesh, cell);
+    const { simplex, centre, vertices } = referenceCells[block.shape];
+    const tolerance = TOLERANCE * writeBox(mesh, block, index, 0, box, 0) + rounding;
+    for (const start of again ? vertices : [centre]) {
+      const { reference, distance } = approach(mesh, { cell, origin, directions, simplex }, point, start);
+      if (distance <= tolerance) return { cell, reference };
+      if (!again) misses.push({ cell, distance });
     }
+    return undefined;
+  };
+  for (const cell of nearestFirst(mesh, point, cells)) {
+    const found = attempt(cell, false);
+    if (found) return found;
+  }
+  // Newton's method can stall on the edge of a strongly curved cell, so the nearest misses get other starts.
+  for (const { cell } of misses.sort((a, b) => a.distance - b.distance).slice(0, RETRIED_CELLS)) {
+    const found = attempt(cell, true);
+    if (found) return found;
   }
   return undefined;
+}
+
+/** The boxes of curved cells overlap widely, so it pays to try first those whose middle is near. */
+function nearestFirst(mesh: Mesh, point: readonly number[], cells: readonly number[]): readonly number[] {
+  if (mesh.blocks[0].order === 1) return cells;
+  const boxes = cellBoxes(mesh, Int32Array.from(cells), 0);
+  const distances = cells.map((_, i) =>
+    point.reduce((sum, x, axis) => {
+      const low = 2 * (i * point.length + axis);
+      return sum + ((2 * x - boxes[low] - boxes[low + 1]) / (boxes[low + 1] - boxes[low])) ** 2;
+    }, 0),
+  );
+  return [...cells.keys()].sort((i, j) => distances[i] - distances[j]).map((i) => cells[i]);
 }
 
 /** Writes a box that holds the cell with `margin` times its size to spare, and returns that size. */

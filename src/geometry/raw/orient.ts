@@ -72,7 +72,8 @@ export function orientCells(points: Float64Array, block: CellBlock): CellFault |
       for (let axis = 0; axis < dimension; axis++) squared += jacobian[a * dimension + axis] ** 2;
       greatest *= Math.sqrt(squared);
     }
-    let [positive, negative] = [volume > 0, volume < 0];
+    let positive = volume > 0;
+    let negative = volume < 0;
     for (const sample of samples) {
       const here = evaluate(sample, offsets, jacobian, dimension);
       positive ||= here > SLACK * greatest;

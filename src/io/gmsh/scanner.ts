@@ -1,6 +1,12 @@
 import { InputError, type Place } from "../../support/errors.js";
 
-const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, DOT, ZERO] = [..."\n $+-.0"].map((letter) => letter.charCodeAt(0));
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const DOLLAR = 0x24;
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const DOT = 0x2e;
+const ZERO = 0x30;
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const REAL = /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i;
 const LONGEST_WORD = 200;
