@@ -2,6 +2,7 @@
 
 namespace chronopde::bindings {
 
+void registerAssembly(Napi::Env env, Napi::Object exports);
 void registerDense(Napi::Env env, Napi::Object exports);
 void registerLibraries(Napi::Env env, Napi::Object exports);
 void registerSparse(Napi::Env env, Napi::Object exports);
@@ -9,6 +10,7 @@ void registerSparse(Napi::Env env, Napi::Object exports);
 }  // namespace chronopde::bindings
 
 static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  chronopde::bindings::registerAssembly(env, exports);
   chronopde::bindings::registerDense(env, exports);
   chronopde::bindings::registerLibraries(env, exports);
   chronopde::bindings::registerSparse(env, exports);

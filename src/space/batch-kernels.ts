@@ -1,5 +1,6 @@
 // Assembly works on a batch of cells at a time. A quantity is stored as a row for each point or node, and a row has a
 // number for each cell, so that the inner loops run over cells and are long however small the element is.
+import { addon, callNative } from "../linalg/addon.js";
 import type { SparseMatrix } from "../linalg/matrix.js";
 
 /** What is smaller than this, relative to its neighbours, is a zero that was rounded. */
@@ -23,40 +24,29 @@ export function table(rows: number, columns: number, entry: (row: number, column
   return { kind: "sparse", rows, columns, rowStart, columnIndex, values };
 }
 
+interface Exports {
+  applyTable(
+    rowStart: Int32Array,
+    columnIndex: Int32Array,
+    values: Float64Array,
+    input: Float64Array,
+    cells: number,
+    output: Float64Array,
+    rowStep: number,
+    cellStep: number,
+  ): void;
+}
+
 /** Multiplies each cell's column of `input` by a table. Entry r of cell c goes to `r * rowStep + c * cellStep`. */
 export function applyTable(
-  { rows, rowStart, columnIndex, values }: SparseMatrix,
+  { rowStart, columnIndex, values }: SparseMatrix,
   input: Float64Array,
   cells: number,
   output: Float64Array,
   rowStep: number = cells,
   cellStep = 1,
 ): void {
-  // Four cells at once share the table's loads. The last four may overlap those before, or repeat a cell.
-  const step = cells < 4 ? 0 : 1;
-  const outputStep = step * cellStep;
-  for (let next = 0; next < cells; next += 1 + 3 * step) {
-    const cell = Math.min(next, cells - 1 - 3 * step);
-    for (let row = 0, k = 0; row < rows; row++) {
-      let a = 0;
-      let b = 0;
-      let c = 0;
-      let d = 0;
-      for (const end = rowStart[row + 1]; k < end; k++) {
-        const weight = values[k];
-        const from = (Math.imul(columnIndex[k], cells) + cell) | 0;
-        a += weight * input[from];
-        b += weight * input[(from + step) | 0];
-        c += weight * input[(from + step + step) | 0];
-        d += weight * input[(from + step + step + step) | 0];
-      }
-      const to = row * rowStep + cell * cellStep;
-      output[to] = a;
-      output[to + outputStep] = b;
-      output[to + 2 * outputStep] = c;
-      output[to + 3 * outputStep] = d;
-    }
-  }
+  callNative(() => addon<Exports>().applyTable(rowStart, columnIndex, values, input, cells, output, rowStep, cellStep));
 }
 
 /** sum[start + k] += a[k] · b[k] · c[k]. */

@@ -79,8 +79,8 @@ export class CellBatch {
   ) {
     const { dimension } = mesh;
     this.pointCount = tables.pointCount;
-    // An odd multiple of 4, so that rows do not compete for the same cache sets.
-    this.capacity = Math.min(group.cells.length, 4 * (Math.min(BATCH_POINTS / 4 / this.pointCount, 126) | 1));
+    // An odd multiple of 8, so that rows do not compete for the same cache sets.
+    this.capacity = Math.min(group.cells.length, 8 * (Math.min(BATCH_POINTS / 8 / this.pointCount, 126) | 1));
     const arrays = (length: number): Float64Array[] => Array.from({ length }, () => this.allocate());
     this.offsets = Array.from({ length: dimension }, () => new Float64Array(tables.nodes.length * this.capacity));
     const normal = arrays(group.facet === undefined ? 0 : dimension);

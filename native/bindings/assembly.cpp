@@ -1,0 +1,84 @@
+#include "assembly/assembly.h"
+
+#include "arguments.h"
+
+namespace chronopde::bindings {
+
+namespace {
+
+using assembly::Index;
+
+assembly::CellDofs cellDofs(const Napi::Value& value) {
+  const Napi::Object block = object(value, "block");
+  return {count(block.Get("width"), "width"), integers(block.Get("dofs"), "dofs")};
+}
+
+Span<std::uint8_t> bytes(const Napi::Value& value, const char* name) {
+  return typedArray<std::uint8_t>(value, name, napi_uint8_array, "a Uint8Array");
+}
+
+bool holdsBytes(const Napi::Value& value) {
+  return value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == napi_uint8_array;
+}
+
+template <typename Read>
+auto list(const Napi::Value& value, const char* name, Read read) {
+  if (!value.IsArray()) reject(name, "an array");
+  const auto array = value.As<Napi::Array>();
+  std::vector<decltype(read(value))> items;
+  for (std::uint32_t k = 0; k < array.Length(); k++) items.push_back(read(array.Get(k)));
+  return items;
+}
+
+// (size, blocks, allocate(nonzeros, longestRow) → pattern) → pattern
+Napi::Value buildPattern(const Napi::CallbackInfo& info) {
+  if (!info[2].IsFunction()) reject("allocate", "a function");
+  const assembly::PatternBuilder builder(count(info[0], "size"), list(info[1], "blocks", cellDofs));
+  const auto number = [&](double value) { return Napi::Number::New(info.Env(), value); };
+  const Napi::Object pattern =
+      object(info[2].As<Napi::Function>().Call(
+                 {number(static_cast<double>(builder.nonzeros())), number(builder.longestRow())}),
+             "pattern");
+  const auto fill = [&](auto read) {
+    builder.fill(integers(pattern.Get("rowStart"), "rowStart"), integers(pattern.Get("columnIndex"), "columnIndex"),
+                 list(pattern.Get("offsets"), "offsets", [&](const Napi::Value& each) { return read(each); }));
+  };
+  if (holdsBytes(object(pattern.Get("offsets"), "offsets").Get(0u))) {
+    fill([](const Napi::Value& each) { return bytes(each, "offsets"); });
+  } else {
+    fill([](const Napi::Value& each) { return integers(each, "offsets"); });
+  }
+  return pattern;
+}
+
+// (rowStart, sums, block, offsets, cells, places, stride, layout, values)
+void addMatrices(const Napi::CallbackInfo& info) {
+  const Span<const Index> rowStart = integers(info[0], "rowStart");
+  const Span<double> sums = doubles(info[1], "sums");
+  const assembly::CellDofs block = cellDofs(info[2]);
+  const assembly::LocalMatrices local{integers(info[4], "cells"), integers(info[5], "places"),
+                                      static_cast<std::size_t>(count(info[6], "stride")), integers(info[7], "layout"),
+                                      doubles(info[8], "values")};
+  if (holdsBytes(info[3])) {
+    assembly::addMatrices<std::uint8_t>(rowStart, sums, block, bytes(info[3], "offsets"), local);
+  } else {
+    assembly::addMatrices<Index>(rowStart, sums, block, integers(info[3], "offsets"), local);
+  }
+}
+
+// (rowStart, columnIndex, values, input, cells, output, rowStep, cellStep)
+void applyTable(const Napi::CallbackInfo& info) {
+  assembly::applyTable({integers(info[0], "rowStart"), integers(info[1], "columnIndex"), doubles(info[2], "values")},
+                       doubles(info[3], "input"), count(info[4], "cells"), doubles(info[5], "output"),
+                       count(info[6], "rowStep"), count(info[7], "cellStep"));
+}
+
+}  // namespace
+
+void registerAssembly(Napi::Env, Napi::Object exports) {
+  define(exports, "buildPattern", buildPattern);
+  define(exports, "addMatrices", addMatrices);
+  define(exports, "applyTable", applyTable);
+}
+
+}  // namespace chronopde::bindings
