@@ -86,6 +86,7 @@ endif()
 
 if(CHRONOPDE_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(chronopde PRIVATE ${sanitizers} -D_GLIBCXX_ASSERTIONS -O1 -g1 -fno-omit-frame-pointer)
+  # Optimising the instrumented vector kernels takes minutes.
+  target_compile_options(chronopde PRIVATE ${sanitizers} -D_GLIBCXX_ASSERTIONS -O0 -g1 -fno-omit-frame-pointer)
   target_link_options(chronopde PRIVATE ${sanitizers})
 endif()
