@@ -20,7 +20,8 @@ export function format(root: Expression): string {
   let partsLeft = LONGEST;
   const write = (expression: Expression, outer: number): string => {
     if (partsLeft-- < 0) return "";
-    if (expression.kind === "symbol") return expression.name;
+    // A symbol may carry a key after "#", to tell it from others that read alike.
+    if (expression.kind === "symbol") return expression.name.split("#")[0];
     if (expression.kind === "constant") return String(Number(expression.value.toPrecision(6)));
     const [text, precedence] = INFIX[expression.operation] ?? [", ", 0];
     const inner = expression.args.map((arg) => write(arg, precedence)).join(text);

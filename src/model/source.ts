@@ -9,6 +9,8 @@ import { InputError } from "../support/errors.js";
 export interface UnsplitSource {
   /** The expression, for messages. */
   readonly description: string;
+  /** All that it depends on. */
+  readonly symbols: ReadonlySet<string>;
   evaluate(bindings: Bindings): Float64Array;
   timeDerivative(): UnsplitSource;
 }

@@ -27,8 +27,8 @@ export interface Discretization {
   readonly model: Model;
   /** The Gram matrix of the L² product over whole states. */
   l2Product(): Matrix;
-  /** Absent for a model without a domain. */
-  picture?(): Picture;
+
+  picture(): Picture;
   /** The distance of each unknown from its exact solution, where the problem gives one. */
   errors?(state: Float64Array, bindings: Bindings): Record<string, ErrorNorms>;
 }

@@ -1,0 +1,126 @@
+import { totalDerivative } from "../expression/derivative.js";
+import { format } from "../expression/format.js";
+import { AXES, dependsOn, type Expression, isZero, ONE, symbol, TIME, ZERO } from "../expression/tree.js";
+import type { Facets } from "../geometry/mesh.js";
+import type { TimeOperator } from "../model/model.js";
+import { InputError } from "../support/errors.js";
+
+/** A scalar unknown or a component of a vector one, with at most one derivative in space. */
+export interface FieldAtom {
+  readonly kind: "field";
+  readonly field: number;
+  /** 0 for the value, and 1, 2 or 3 for the derivative along x, y or z. */
+  readonly slot: number;
+  readonly time: TimeOperator;
+}
+
+/** The derivative of a flux, which is kept whole since the weak form moves it to the test function. */
+export interface DivergenceAtom {
+  readonly kind: "divergence";
+  readonly axis: number;
+  readonly flux: Expression;
+}
+
+/** The natural boundary term of a field's equation: at a point in a condition, or summed over `facets` in an output. */
+export interface FluxAtom {
+  readonly kind: "flux";
+  readonly field: number;
+  readonly facets?: Facets;
+}
+
+/** A number that an output takes from functions of the solution. Only `l2` has several operands. */
+export interface MeasureAtom {
+  readonly kind: "point" | "integral" | "mean" | "l2" | "max" | "min";
+  readonly operands: readonly Expression[];
+  readonly where: { readonly point?: readonly number[]; readonly cells?: Int32Array; readonly facets?: Facets };
+  /** The point, region or side in words. */
+  readonly label: string;
+}
+
+/** What a symbol stands for when it involves the unknowns. */
+export type Atom = FieldAtom | DivergenceAtom | FluxAtom | MeasureAtom;
+
+const HIGHEST_TIME_ORDER = 2;
+
+/** The table of a problem's atoms, and the rules by which derivatives act on them. */
+export class Atoms {
+  private readonly bySymbol = new Map<string, Atom>();
+
+  /** `fields` names the scalar unknowns and the components of the vector ones. */
+  constructor(readonly fields: readonly string[]) {}
+
+  readonly has = (name: string): boolean => this.bySymbol.has(name);
+
+  get(name: string): Atom | undefined {
+    return this.bySymbol.get(name);
+  }
+
+  /** Whether an expression involves the unknowns, or atoms of them that pass a test. */
+  occurIn(expression: Expression, matches: (atom: Atom) => boolean = () => true): boolean {
+    return dependsOn(expression, (name) => {
+      const atom = this.get(name);
+      return atom !== undefined && matches(atom);
+    });
+  }
+
+  /** The highest time derivative of a field in some expressions. */
+  timeOrderOf(expressions: readonly Expression[]): number {
+    const atoms = expressions.flatMap(({ symbols }) => [...symbols].map((name) => this.get(name)));
+    return Math.max(0, ...atoms.map((atom) => (atom?.kind === "field" ? atom.time.order : 0)));
+  }
+
+  private register(name: string, atom: Atom): Expression {
+    this.bySymbol.set(name, atom);
+    return symbol(name);
+  }
+
+  field(field: number, slot = 0, time: TimeOperator = { kind: "derivative", order: 0 }): Expression {
+    const inSpace = slot === 0 ? this.fields[field] : `d${AXES[slot - 1]}(${this.fields[field]})`;
+    const name = time.order === 0 ? inSpace : `d${"t".repeat(time.order)}(${inSpace})`;
+    return this.register(name, { kind: "field", field, slot, time });
+  }
+
+  flux(field: number, side?: { label: string; facets: Facets }): Expression {
+    const name = `flux(${this.fields[field]}${side ? `, ${side.label}` : ""})`;
+    return this.register(name, { kind: "flux", field, facets: side?.facets });
+  }
+
+  measure(atom: MeasureAtom): Expression {
+    const text = [...atom.operands.map(format), atom.label].filter(Boolean).join(", ");
+    return this.register(`${atom.kind}(${text})#${atom.operands.map(({ key }) => key)} ${atom.label}`, atom);
+  }
+
+  private divergence(axis: number, flux: Expression): Expression {
+    return isZero(flux)
+      ? ZERO
+      : this.register(`d${AXES[axis]}(${format(flux)})#${flux.key}`, { kind: "divergence", axis, flux });
+  }
+
+  spaceDerivative(expression: Expression, axis: number): Expression {
+    const isFlux = this.occurIn(
+      expression,
+      (atom) => atom.kind === "divergence" || (atom.kind === "field" && atom.slot > 0),
+    );
+    if (isFlux) return this.divergence(axis, expression);
+    return totalDerivative(expression, (name) => {
+      const atom = this.get(name);
+      if (atom?.kind === "field") return this.field(atom.field, axis + 1, atom.time);
+      return name === AXES[axis] ? ONE : ZERO;
+    });
+  }
+
+  timeDerivative(expression: Expression): Expression {
+    return totalDerivative(expression, (name) => {
+      const atom = this.get(name);
+      if (!atom) return name === TIME ? ONE : ZERO;
+      if (atom.kind === "divergence") return this.divergence(atom.axis, this.timeDerivative(atom.flux));
+      if (atom.kind === "point" || atom.kind === "integral" || atom.kind === "mean") {
+        return this.measure({ ...atom, operands: [this.timeDerivative(atom.operands[0])] });
+      }
+      if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER) {
+        return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 });
+      }
+      throw new InputError(`the time derivative of ${format(symbol(name))} is not available`);
+    });
+  }
+}

@@ -1,0 +1,114 @@
+import { FUNCTIONS, type Operation } from "../expression/operations.js";
+import {
+  AXES,
+  add,
+  call,
+  constant,
+  divide,
+  type Expression,
+  isCondition,
+  multiply,
+  power,
+  ZERO,
+} from "../expression/tree.js";
+import { InputError } from "../support/errors.js";
+import type { Atoms } from "./atoms.js";
+import { asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
+
+export interface OperatorContext {
+  readonly dimension: number;
+  readonly atoms: Atoms;
+}
+
+/** Something that a user calls by name. */
+export interface Operator {
+  /** The fewest and the most arguments. */
+  readonly arity: readonly [number, number];
+  apply(args: Value[], context: OperatorContext): Value;
+}
+
+export function asCondition(value: Value): Expression {
+  const expression = asScalar(value, "a condition");
+  return isCondition(expression) ? expression : call("unequal", expression, ZERO);
+}
+
+/** A function of one number acts on each entry of a vector. */
+function entrywise(apply: (entry: Expression, context: OperatorContext) => Expression): Operator {
+  return { arity: [1, 1], apply: ([value], context) => mapEntries(value, (entry) => apply(entry, context)) };
+}
+
+function ofScalars(arity: readonly [number, number], apply: (...args: Expression[]) => Expression): Operator {
+  return { arity, apply: (args) => apply(...args.map((arg) => asScalar(arg, "the argument"))) };
+}
+
+function elementary(operation: Operation, arity: number): Operator {
+  return arity === 1
+    ? entrywise((x) => call(operation, x))
+    : ofScalars([arity, arity], (...args) => call(operation, ...args));
+}
+
+const extreme = (operation: "min" | "max"): Operator =>
+  ofScalars([2, Number.POSITIVE_INFINITY], (...args) => args.reduce((a, b) => call(operation, a, b)));
+
+const logarithm = (base: number): Operator => entrywise((x) => divide(call("log", x), constant(Math.log(base))));
+
+function axesOf({ dimension }: OperatorContext): number[] {
+  if (dimension === 0) throw new InputError("a derivative in space needs a domain", { hint: 'Add the key "domain".' });
+  return Array.from({ length: dimension }, (_, axis) => axis);
+}
+
+function partial(value: Value, axis: number, context: OperatorContext): Value {
+  if (!axesOf(context).includes(axis))
+    throw new InputError(`a domain of dimension ${context.dimension} has no axis ${AXES[axis]}`);
+  return mapEntries(value, (entry) => context.atoms.spaceDerivative(entry, axis));
+}
+
+/** Row j holds the derivatives along axis j, so that `dot(b, grad(u))` and `div(grad(u))` serve vectors too. */
+function gradient(value: Value, context: OperatorContext): Value[] {
+  return axesOf(context).map((axis) => partial(value, axis, context));
+}
+
+function divergence(value: Value, context: OperatorContext): Value {
+  const rows = asVector(value, axesOf(context).length, "the argument of div");
+  return sumOf(rows.map((row, axis) => partial(row, axis, context)));
+}
+
+const along = (axis: number): Operator => ({
+  arity: [1, 1],
+  apply: ([value], context) => partial(value, axis, context),
+});
+
+export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
+  Object.entries<Operator>({
+    ...Object.fromEntries(
+      Object.entries(FUNCTIONS).map(([name, { length }]) => [name, elementary(name as Operation, length)]),
+    ),
+    sqrt: entrywise((x) => power(x, constant(0.5))),
+    ln: elementary("log", 1),
+    log2: logarithm(2),
+    log10: logarithm(10),
+    pow: ofScalars([2, 2], power),
+    min: extreme("min"),
+    max: extreme("max"),
+    clamp: ofScalars([3, 3], (x, low, high) => call("min", call("max", x, low), high)),
+    step: entrywise((x) => call("lessOrEqual", ZERO, x)),
+    if: {
+      arity: [3, 3],
+      apply: ([condition, ...branches]) => zipEntries(branches, (a, b) => call("if", asCondition(condition), a, b)),
+    },
+    dot: { arity: [2, 2], apply: ([a, b]) => dot(a, b) },
+    norm: {
+      arity: [1, 1],
+      apply: ([value]) => power(add(...entriesOf(value).map((x) => multiply(x, x))), constant(0.5)),
+    },
+
+    dt: entrywise((x, { atoms }) => atoms.timeDerivative(x)),
+    dtt: entrywise((x, { atoms }) => atoms.timeDerivative(atoms.timeDerivative(x))),
+    dx: along(0),
+    dy: along(1),
+    dz: along(2),
+    grad: { arity: [1, 1], apply: ([value], context) => gradient(value, context) },
+    div: { arity: [1, 1], apply: ([value], context) => divergence(value, context) },
+    lap: { arity: [1, 1], apply: ([value], context) => divergence(gradient(value, context), context) },
+  }),
+);

@@ -1,0 +1,76 @@
+import type { Expression } from "../expression/tree.js";
+import type { Mesh } from "../geometry/mesh.js";
+import type { SolverOptions } from "../linalg/algebra.js";
+import type { Parameter } from "../model/parameters.js";
+import type { Place } from "../support/errors.js";
+import type { OptionValues } from "../support/options.js";
+import type { Atoms } from "./atoms.js";
+import type { Condition } from "./conditions.js";
+import type { Unknown } from "./scope.js";
+import type { WeakEquation } from "./weak-form.js";
+
+export interface OutputDefinition {
+  readonly name: string;
+  /** Expressions in atoms, the parameters and time. */
+  readonly entries: readonly Expression[];
+  readonly isList: boolean;
+}
+
+export interface SpaceSettings {
+  readonly method: string;
+  readonly options: OptionValues;
+  readonly initial?: "interpolate" | "l2" | "ritz";
+}
+
+export interface TimeSettings {
+  /** Ascending, from 0. */
+  readonly times: Float64Array;
+  /** Absent where the choice is left to us. */
+  readonly scheme?: string;
+  /** The options as given, checked but without defaults, since those depend on the scheme. */
+  readonly options: OptionValues;
+}
+
+export interface ReduceSettings {
+  readonly tolerance?: number;
+  readonly method?: "greedy" | "pod";
+  readonly samples?: number;
+  readonly sampling?: "grid" | "random" | "latin-hypercube";
+  readonly modes?: number;
+}
+
+/** A checked problem, ready to solve or reduce. */
+export interface Problem {
+  readonly title: string;
+  readonly parameters: readonly Parameter[];
+  readonly warnings: readonly string[];
+
+  /** @internal */
+  readonly mesh: Mesh;
+  /** @internal */
+  readonly unknowns: readonly Unknown[];
+  /** @internal */
+  readonly atoms: Atoms;
+  /** @internal One for each field. */
+  readonly equations: readonly WeakEquation[];
+  /** @internal Where values meet, the later one holds. */
+  readonly conditions: readonly Condition[];
+  /** @internal By the order of the time derivative, then by field. */
+  readonly initial: readonly (readonly Expression[])[];
+  /** @internal The components of the exact solution, by unknown. */
+  readonly exact: ReadonlyMap<string, readonly Expression[]>;
+  /** @internal */
+  readonly outputs: readonly OutputDefinition[];
+  /** @internal */
+  readonly space: SpaceSettings;
+  /** @internal Absent for a steady problem. */
+  readonly time?: TimeSettings;
+  /** @internal */
+  readonly solver: Pick<SolverOptions, "method" | "tolerance">;
+  /** @internal */
+  readonly reduce: ReduceSettings;
+  /** @internal The same for problems with the same discrete model, however they were written. */
+  readonly fingerprint: string;
+  /** @internal Where a key of the problem stands. */
+  placeOf(...path: (string | number)[]): Place;
+}

@@ -1,0 +1,89 @@
+import { derivative } from "../expression/derivative.js";
+import { format } from "../expression/format.js";
+import { linearParts } from "../expression/linear.js";
+import {
+  add,
+  dependsOn,
+  type Expression,
+  find,
+  isCondition,
+  isZero,
+  multiply,
+  negate,
+  subtract,
+  ZERO,
+} from "../expression/tree.js";
+import { InputError } from "../support/errors.js";
+import type { Atoms } from "./atoms.js";
+import { isSpatial } from "./symbols.js";
+
+/**
+ * One scalar equation after integration by parts: ∫ slots[0] · v + Σᵢ slots[i] · ∂ᵢv = ∮ flux · v for every v.
+ * The slots are pointwise functions of field atoms, and Σᵢ slots[i] · nᵢ is the flux.
+ */
+export interface WeakEquation {
+  readonly slots: readonly Expression[];
+  /** Whether a factor stands in front of a divergence that has a coefficient of its own, and so joins the flux. */
+  readonly hasOuterFactor: boolean;
+}
+
+function jumpsInSpace(expression: Expression): boolean {
+  const jumps = (part: Expression): boolean =>
+    isCondition(part) || (part.kind === "call" && ["sign", "floor", "ceil"].includes(part.operation));
+  return find(expression, (part) => jumps(part) && dependsOn(part, isSpatial)) !== undefined;
+}
+
+/** The weak form of `residual = 0`. */
+export function weakEquation(residual: Expression, atoms: Atoms, dimension: number): WeakEquation {
+  const isDivergence = (name: string): boolean => atoms.get(name)?.kind === "divergence";
+  const { coefficients, known, nonlinear } = linearParts(residual, isDivergence);
+  if (!isZero(nonlinear)) {
+    throw new InputError(`a second derivative in space must enter linearly, which it does not in ${format(nonlinear)}`);
+  }
+  const slots: Expression[] = [known, ...Array.from({ length: dimension }, () => ZERO)];
+  let hasOuterFactor = false;
+  for (const [name, factor] of coefficients) {
+    const atom = atoms.get(name);
+    if (atom?.kind !== "divergence") continue;
+    if (
+      dependsOn(atom.flux, isDivergence) ||
+      atoms.occurIn(factor, (other) => other.kind === "field" && other.slot > 0)
+    ) {
+      throw new InputError("the equation has no weak form in first derivatives", {
+        hint: "Write each second derivative as the divergence of a flux, and take no higher ones.",
+      });
+    }
+    if (jumpsInSpace(factor)) {
+      throw new InputError("a coefficient that jumps in space stands in front of a second derivative", {
+        hint: "Put a conductivity inside, as in div(k*grad(u)), and a capacity with the time derivative, as in c*dt(u).",
+      });
+    }
+    // m ∂F = ∂(m F) − F ∂m
+    slots[atom.axis + 1] = subtract(slots[atom.axis + 1], multiply(factor, atom.flux));
+    slots[0] = subtract(slots[0], multiply(atoms.spaceDerivative(factor, atom.axis), atom.flux));
+    hasOuterFactor ||= atom.flux.kind !== "symbol" && !(factor.kind === "constant" && Math.abs(factor.value) === 1);
+  }
+  return { slots, hasOuterFactor };
+}
+
+export function negated(equation: WeakEquation): WeakEquation {
+  return { ...equation, slots: equation.slots.map(negate) };
+}
+
+/** The trace of the coefficient with which an equation diffuses a field, or its time derivative of some order. */
+export function diffusionOf({ slots }: WeakEquation, atoms: Atoms, field: number, order: number): Expression {
+  return add(
+    ...slots
+      .slice(1)
+      .map((flux, axis) => coefficientOf(flux, atoms.field(field, axis + 1, { kind: "derivative", order }))),
+  );
+}
+
+/** The coefficient of a field's time derivative of some order. */
+export function inertiaOf({ slots }: WeakEquation, atoms: Atoms, field: number, order: number): Expression {
+  return coefficientOf(slots[0], atoms.field(field, 0, { kind: "derivative", order }));
+}
+
+function coefficientOf(expression: Expression, atom: Expression): Expression {
+  return atom.kind === "symbol" ? derivative(expression, atom.name) : ZERO;
+}

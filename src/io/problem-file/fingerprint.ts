@@ -1,0 +1,38 @@
+import { createHash } from "node:crypto";
+import type { Problem } from "../../equation/problem.js";
+import { regionSymbol } from "../../equation/symbols.js";
+
+/** A hash of all that decides the discrete model. Titles, outputs, defaults and ranges are left out. */
+export function fingerprintOf({
+  mesh,
+  equations,
+  conditions,
+  initial,
+  space,
+  time,
+}: Omit<Problem, "fingerprint">): string {
+  const hash = createHash("sha256");
+  const regions = [...mesh.regions].filter(([name]) =>
+    [
+      ...equations.flatMap(({ slots }) => slots),
+      ...conditions.map(({ expression }) => expression),
+      ...initial.flat(),
+    ].some(({ symbols }) => symbols.has(regionSymbol(name))),
+  );
+  // Single precision, since mathematical functions may differ in the last digit between machines.
+  const arrays = [
+    new Float32Array(mesh.points),
+    new Float32Array(time?.times ?? []),
+    ...mesh.blocks.map(({ nodes }) => nodes),
+    ...regions.map(([, cells]) => cells),
+    ...conditions.flatMap(({ facets }) => [facets.cells, facets.local]),
+  ];
+  for (const array of arrays) hash.update(array);
+  const description = [
+    equations.map(({ slots }) => slots.map(({ key }) => key)),
+    conditions.map(({ kind, field, expression }) => [kind, field, expression.key]),
+    initial.map((level) => level.map(({ key }) => key)),
+    [space.method, space.options, space.initial, time?.scheme, time?.options],
+  ];
+  return hash.update(JSON.stringify(description)).digest("hex");
+}

@@ -1,0 +1,101 @@
+import { dirname } from "node:path";
+import type { Problem } from "../../equation/problem.js";
+import { Scope } from "../../equation/scope.js";
+import { samplingBindings } from "../../equation/signs.js";
+import { bindParameters } from "../../model/parameters.js";
+import { readText } from "../files.js";
+import { checkDefinitions, declareNames, readParameters } from "./definitions.js";
+import { keyLocator, type Locator, parseYaml } from "./document.js";
+import { outlineDomain, readMesh } from "./domain.js";
+import { fingerprintOf } from "./fingerprint.js";
+import { applyOverrides } from "./overrides.js";
+import { readBoundary, readEquations, readExact, readInitial, readOutputs } from "./physics.js";
+import { listOf, type Origin, Reader } from "./reader.js";
+import type { ProblemData, ProblemDefinition } from "./schema.js";
+import { readReduce, readSolver, readSpace, readTime } from "./settings.js";
+import { validate } from "./validate.js";
+
+export interface LoadOptions {
+  /** Values for parameters, definitions, or any key by its path, such as `"time.steps"`. A null removes the key. */
+  set?: Readonly<Record<string, unknown>>;
+}
+
+export interface DefineOptions extends LoadOptions {
+  /** What relative paths start from; the working folder by default. */
+  folder?: string;
+}
+
+function scopeOf({ unknowns = ["u"] }: ProblemData, dimension: number, locate: Locator): Scope {
+  const isList = typeof unknowns === "string" || Array.isArray(unknowns);
+  const declared = isList
+    ? listOf(unknowns).map((name, index) => ({ name, isVector: false, place: locate(["unknowns", index]) }))
+    : Object.entries(unknowns).map(([name, kind]) => ({
+        name,
+        isVector: kind === "vector",
+        place: locate(["unknowns", name], "key"),
+      }));
+  return new Scope(dimension, declared);
+}
+
+function buildProblem(data: ProblemData, origin: Origin): Problem {
+  const outline = outlineDomain(data, origin);
+  const scope = scopeOf(data, outline.dimension, origin.locate);
+  const { atoms, unknowns } = scope;
+  const reader = new Reader(origin, scope);
+  declareNames(
+    reader,
+    data,
+    new Set([...(outline.meshFromFile?.regions.keys() ?? []), ...Object.keys(data.regions ?? {})]),
+  );
+  const parameters = readParameters(reader, data);
+  const time = readTime(reader, data);
+  const space = readSpace(reader, data);
+  const mesh = readMesh(reader, data, outline);
+  checkDefinitions(reader, data, mesh);
+  const equations = readEquations(reader, data, {
+    mesh,
+    atoms,
+    bindings: samplingBindings(bindParameters(parameters), time?.times),
+  });
+  const conditions = readBoundary(reader, data, mesh);
+  if (conditions.some(({ kind, field }) => kind === "flux" && equations[field].hasOuterFactor)) {
+    reader.warnings.push(
+      "The factor in front of div(…) is part of the flux. If the flux conditions mean only what is inside it, divide the equation by that factor.",
+    );
+  }
+  const problem = {
+    title: String(data.title ?? ""),
+    warnings: reader.warnings,
+    ...{ parameters, mesh, unknowns, atoms, equations, conditions, space, time },
+    initial: readInitial(reader, data, atoms.timeOrderOf(equations.flatMap(({ slots }) => slots))),
+    exact: readExact(reader, data),
+    outputs: readOutputs(reader, data, mesh),
+    solver: readSolver(reader, data),
+    reduce: readReduce(reader, data),
+    placeOf: (...path: (string | number)[]) => origin.locate(path),
+  };
+  let fingerprint: string | undefined;
+  return {
+    ...problem,
+    get fingerprint() {
+      fingerprint ??= fingerprintOf(problem);
+      return fingerprint;
+    },
+  };
+}
+
+function problemFrom(raw: unknown, origin: Origin, { set = {} }: LoadOptions): Problem {
+  const { data, locate } = applyOverrides(raw, origin.locate, set);
+  return buildProblem(validate(data, locate), { ...origin, locate });
+}
+
+/** A problem from the keys that a problem file has. */
+export function defineProblem(definition: ProblemDefinition, options: DefineOptions = {}): Problem {
+  return problemFrom(definition, { locate: keyLocator, folder: options.folder ?? "." }, options);
+}
+
+/** Reads a problem file, in YAML or JSON. */
+export async function loadProblem(path: string, options: LoadOptions = {}): Promise<Problem> {
+  const { data, locate } = parseYaml(readText(path), path);
+  return problemFrom(data, { locate, folder: dirname(path) }, options);
+}

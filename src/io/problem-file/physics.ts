@@ -1,0 +1,150 @@
+import { type Condition, readConditions } from "../../equation/conditions.js";
+import { outputDialect, sideNamed } from "../../equation/measures.js";
+import type { OutputDefinition } from "../../equation/problem.js";
+import type { Unknown } from "../../equation/scope.js";
+import { oriented, type Sampling } from "../../equation/signs.js";
+import { asScalar, asVector, entriesOf, type Value, zipEntries } from "../../equation/value.js";
+import { type WeakEquation, weakEquation } from "../../equation/weak-form.js";
+import { type Expression, subtract, ZERO } from "../../expression/tree.js";
+import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
+import type { Mesh } from "../../geometry/mesh.js";
+import { InputError } from "../../support/errors.js";
+import { suggest } from "../../support/suggest.js";
+import type { KeyPath } from "./document.js";
+import { listOf, namesIn, type RawValue, type Reader } from "./reader.js";
+import type { ProblemData } from "./schema.js";
+
+function componentsOf(
+  value: Value,
+  { isVector, fields }: Pick<Unknown, "isVector" | "fields">,
+  role: string,
+): Expression[] {
+  return (isVector ? asVector(value, fields.length, role) : [value]).map((component) => asScalar(component, role));
+}
+
+export function readEquations(reader: Reader, { equation }: ProblemData, sampling: Sampling): WeakEquation[] {
+  const { scope } = reader;
+  const texts = listOf(equation);
+  if (texts.length !== scope.unknowns.length) {
+    const names = scope.unknowns.map(({ name }) => name).join(", ");
+    reader.fail(
+      ["equation"],
+      `there must be one equation for each unknown (${names}), but there are ${texts.length}`,
+      'List the unknowns under "unknowns".',
+    );
+  }
+  return scope.unknowns.flatMap((unknown, index) =>
+    reader.at(["equation", index], () => {
+      const sides = scope.readEquation(reader.text(texts[index], ["equation", index]));
+      return componentsOf(zipEntries(sides, subtract), unknown, `the equation for ${unknown.name}`).map(
+        (residual, i) => {
+          if (!scope.atoms.occurIn(residual))
+            throw new InputError(`the equation does not involve the unknown ${unknown.name}`);
+          return oriented(weakEquation(residual, scope.atoms, scope.dimension), unknown.fields[i], sampling);
+        },
+      );
+    }),
+  );
+}
+
+/** The conditions on `rest` come first, so that at a corner a named side's value holds. */
+export function readBoundary(reader: Reader, { boundary }: ProblemData, mesh: Mesh): Condition[] {
+  const entries = Object.entries(boundary ?? {}).map(([key, texts]) => {
+    const names = namesIn(key, mesh.sides);
+    const sets = reader.at(
+      ["boundary", key],
+      () => names.filter((name) => name !== "rest").map((name) => sideNamed(mesh, name)),
+      "key",
+    );
+    return { key, texts, names, sets, hasRest: names.includes("rest") };
+  });
+  const rest = differenceOfFacets(mesh.boundary, unionOfFacets(entries.flatMap(({ sets }) => sets)));
+  const stated = new Set<string>();
+  return entries
+    .sort((a, b) => Number(b.hasRest) - Number(a.hasRest))
+    .flatMap(({ key, texts, names, sets, hasRest }) => {
+      const facets = unionOfFacets(hasRest ? [...sets, rest] : sets);
+      const conditions = listOf(texts).flatMap((text, index) => {
+        const path = ["boundary", key, index];
+        return reader.at(path, () => readConditions(reader.text(text, path), facets, reader.scope));
+      });
+      for (const { field, place } of conditions) {
+        for (const subject of names.map((name) => `${reader.scope.atoms.fields[field]} on ${name}`)) {
+          if (stated.has(subject))
+            throw new InputError(`there are two conditions for ${subject}`, { place, hint: "Keep one." });
+          stated.add(subject);
+        }
+      }
+      if (facets.cells.length > 0) return conditions;
+      reader.warnings.push(`The condition on "${key}" has no effect, since that holds no part of the boundary.`);
+      return [];
+    });
+}
+
+function knownFunction(
+  reader: Reader,
+  raw: RawValue,
+  path: KeyPath,
+  shape: Pick<Unknown, "isVector" | "fields">,
+): Expression[] {
+  const components = reader.at(path, () => componentsOf(reader.value(raw, path), shape, "this"));
+  if (components.some((component) => reader.scope.atoms.occurIn(component)))
+    reader.fail(path, "this cannot depend on the unknowns");
+  return components;
+}
+
+/** The initial values of each field, and of as many time derivatives as the equations' `order` asks for. */
+export function readInitial(reader: Reader, { initial }: ProblemData, order: number): Expression[][] {
+  const { atoms, unknowns } = reader.scope;
+  const subjects = [...unknowns, ...atoms.fields.map((name, field) => ({ name, isVector: false, fields: [field] }))];
+  const targets = subjects.flatMap((subject) => [
+    { ...subject, level: 0 },
+    { ...subject, name: `dt(${subject.name})`, level: 1 },
+  ]);
+  const levels = Array.from({ length: Math.max(1, order) }, () => atoms.fields.map((): Expression => ZERO));
+  for (const [key, raw] of Object.entries(initial ?? {})) {
+    const path = ["initial", key];
+    const target = targets.find(({ name }) => name === key.replace(/\s/g, ""));
+    if (!target) {
+      throw new InputError(`there is no unknown "${key}"`, {
+        place: reader.origin.locate(path, "key"),
+        hint: suggest(
+          key,
+          targets.map(({ name }) => name),
+        ),
+      });
+    }
+    const components = knownFunction(reader, raw, path, target);
+    if (target.level >= levels.length)
+      reader.warnings.push(`The initial value of ${key} has no effect on an equation of order ${order} in time.`);
+    else for (const [i, field] of target.fields.entries()) levels[target.level][field] = components[i];
+  }
+  return levels;
+}
+
+export function readExact(reader: Reader, { exact }: ProblemData): Map<string, Expression[]> {
+  const { unknowns } = reader.scope;
+  return new Map(
+    Object.entries(exact ?? {}).map(([key, raw]) => {
+      const unknown = unknowns.find(({ name }) => name === key);
+      if (unknown) return [key, knownFunction(reader, raw, ["exact", key], unknown)];
+      const hint = suggest(
+        key,
+        unknowns.map(({ name }) => name),
+      );
+      throw new InputError(`there is no unknown "${key}"`, {
+        place: reader.origin.locate(["exact", key], "key"),
+        hint,
+      });
+    }),
+  );
+}
+
+export function readOutputs(reader: Reader, { outputs }: ProblemData, mesh: Mesh): OutputDefinition[] {
+  const dialect = outputDialect(reader.scope, mesh);
+  return Object.entries(outputs ?? {}).map(([name, raw]) => {
+    const value = reader.value(raw, ["outputs", name], dialect);
+    const entries = entriesOf(value);
+    return { name, entries, isList: entries.length > 1 || Array.isArray(raw) };
+  });
+}

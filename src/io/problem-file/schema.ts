@@ -1,0 +1,129 @@
+import * as z from "zod";
+import { SPACE_METHODS } from "../../space/methods.js";
+import type { OptionSpec, OptionSpecs } from "../../support/options.js";
+import { SCHEMES } from "../../time/schemes.js";
+
+const either = <const Options extends readonly z.ZodType[]>(wanted: string, options: Options): z.ZodUnion<Options> =>
+  z.union(options, { error: wanted });
+
+/** A number, or an expression. Where a number is wanted, the expression must be constant. */
+const scalar = either("a number or an expression", [z.number(), z.string()]);
+const pair = z.tuple([scalar, scalar], { error: "a pair [low, high]" });
+const value = either("a number, an expression or a list of them", [
+  z.number(),
+  z.string(),
+  z.array(scalar),
+  z.array(z.array(scalar)),
+]);
+const texts = either("an equation or a list of equations", [z.string(), z.array(z.string()).min(1)]);
+const perAxis = either("one value, or a list with one for each axis", [z.number(), z.string(), z.array(scalar)]);
+const byName = <Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodNullable<z.ZodRecord<z.ZodString, Item>>> =>
+  z.record(z.string(), item).nullish();
+const section = <Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodOptional<
+  z.ZodNullable<z.ZodObject<{ -readonly [Key in keyof Shape]: z.ZodOptional<Shape[Key]> }, z.core.$strict>>
+> => z.strictObject(shape).partial().nullish();
+
+function optionSchema(specs: readonly OptionSpec[]): z.ZodType {
+  const [{ kind, description }] = specs;
+  if (kind === "choice")
+    return z
+      .enum([...new Set(specs.flatMap((spec) => (spec.kind === "choice" ? spec.choices : [])))])
+      .describe(description);
+  return (kind === "flag" ? z.boolean() : kind === "numbers" ? z.array(scalar) : scalar).describe(description);
+}
+
+/** The options of all members of a registry, by name. Options of one name are of one kind. */
+function optionsOf(members: readonly { options: OptionSpecs }[]): Record<string, z.ZodType> {
+  const all = members.flatMap(({ options }) => Object.entries(options));
+  return Object.fromEntries(
+    all.map(([name]) => [name, optionSchema(all.filter(([other]) => other === name).map(([, spec]) => spec))]),
+  );
+}
+
+const namesOf = (members: readonly { name: string }[]): z.ZodEnum<Record<string, string>> =>
+  z.enum(members.map(({ name }) => name));
+
+export const problemSchema = z.strictObject({
+  $schema: z.string().optional(),
+  title: either("a line of text", [z.string(), z.number()]).optional(),
+  equation: texts.describe("One equation, or a list with one for each unknown."),
+  unknowns: either("a list of names, or a map from name to scalar or vector", [
+    z.string(),
+    z.array(z.string()).min(1),
+    z.record(z.string(), z.enum(["scalar", "vector"])),
+  ])
+    .optional()
+    .describe("The unknowns; [u] by default."),
+  domain: section({
+    interval: pair,
+    rectangle: z.tuple([pair, pair], { error: "[[x0, x1], [y0, y1]]" }),
+    box: z.tuple([pair, pair, pair], { error: "[[x0, x1], [y0, y1], [z0, z1]]" }),
+    cells: perAxis.describe("Divisions along every axis, or along each."),
+    shape: z.enum(["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"]),
+    diagonal: z.enum(["rising", "falling"]),
+    grading: perAxis.describe("An increasing map of s in [0, 1] onto [0, 1]."),
+    without: z.string().describe("A condition on the centres of the cells to leave out."),
+    mesh: z.string().describe("A Gmsh file, relative to this one."),
+    refine: scalar.describe("How many times to halve the cells."),
+    scale: scalar.describe("A factor on all coordinates."),
+  }).describe("A generated grid or a mesh file."),
+  regions: byName(z.string()).describe("Names for the cells whose centres meet a condition."),
+  sides: byName(z.string()).describe("Names for the boundary facets whose centres meet a condition."),
+  parameters: byName(
+    either("a range [low, high], {range: [low, high], default: value}, or one value", [
+      z.number(),
+      z.string(),
+      pair,
+      z.strictObject({ range: pair, default: scalar.optional() }),
+    ]),
+  ).describe("What a reduced model can be asked to vary."),
+  define: byName(
+    either("a number, an expression, a list, or a map from region to expression", [
+      ...value.options,
+      z.record(z.string(), value),
+    ]),
+  ).describe("Names for numbers, expressions, vectors and coefficients by region."),
+  boundary: byName(texts).describe("Conditions by side; several sides are joined by commas, and rest is all others."),
+  initial: byName(value).describe("The unknowns at t = 0; zero by default."),
+  exact: byName(value).describe("The exact solution, against which errors are reported."),
+  space: section({
+    ...optionsOf(SPACE_METHODS),
+    method: namesOf(SPACE_METHODS),
+    initial: z.enum(["interpolate", "l2", "ritz"]),
+  }).describe("The discretisation in space."),
+  time: section({
+    ...optionsOf(SCHEMES),
+    end: scalar,
+    steps: scalar,
+    step: scalar,
+    points: z.array(scalar).min(1),
+    scheme: namesOf(SCHEMES),
+  }).describe("The times and the scheme. Without it the steady problem is solved."),
+  solver: section({ method: z.enum(["auto", "direct", "iterative"]), tolerance: scalar }).describe(
+    "How linear systems are solved.",
+  ),
+  outputs: byName(value).describe("What to record at each time."),
+  reduce: section({
+    tolerance: scalar,
+    method: z.enum(["greedy", "pod"]),
+    samples: scalar,
+    sampling: z.enum(["grid", "random", "latin-hypercube"]),
+    modes: scalar,
+  }).describe("How to build a reduced model."),
+});
+
+export type ProblemData = z.output<typeof problemSchema>;
+
+/** The keys of a problem file, as an object. */
+export type ProblemDefinition = Omit<ProblemData, "space" | "time"> & {
+  space?: ProblemData["space"] & Record<string, unknown>;
+  time?: ProblemData["time"] & Record<string, unknown>;
+};
+
+export const TOP_LEVEL_KEYS: readonly string[] = Object.keys(problemSchema.shape).filter((key) => key !== "$schema");
+
+export function problemJsonSchema(): object {
+  return { title: "A chronopde problem", ...z.toJSONSchema(problemSchema) };
+}

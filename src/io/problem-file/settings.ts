@@ -1,0 +1,84 @@
+import type { Problem, ReduceSettings, SpaceSettings, TimeSettings } from "../../equation/problem.js";
+import { SPACE_METHODS, spaceMethodNamed } from "../../space/methods.js";
+import { resolveOptions, unusedOptions } from "../../support/options.js";
+import { evenTimes } from "../../time/grid.js";
+import { SCHEMES } from "../../time/schemes.js";
+import type { Reader } from "./reader.js";
+import type { ProblemData } from "./schema.js";
+
+type TimeData = NonNullable<ProblemData["time"]>;
+
+const MOST_STEPS = 50_000_000;
+
+export function readSpace(reader: Reader, { space }: ProblemData): SpaceSettings {
+  const method = spaceMethodNamed(space?.method ?? SPACE_METHODS[0].name);
+  const given = reader.options(space ?? {}, SPACE_METHODS, "space");
+  reader.warnings.push(...unusedOptions(method.options, given, `the method ${method.name}`));
+  const options = resolveOptions(method.options, given, (name) => reader.origin.locate(["space", name]));
+  return { method: method.name, options, initial: space?.initial };
+}
+
+function listedTimes(reader: Reader, points: NonNullable<TimeData["points"]>): Float64Array {
+  const times = points.map((point, index) => reader.number(point, ["time", "points", index]));
+  const fault = times.findIndex((time, index) => (index === 0 ? time < 0 : time <= times[index - 1]));
+  if (fault >= 0) reader.fail(["time", "points", fault], "the times must ascend, from 0 or later");
+  return Float64Array.from(times[0] > 0 ? [0, ...times] : times);
+}
+
+function stepsOfLength(reader: Reader, end: number, step: number): number {
+  const steps = Math.max(1, Math.ceil((end / step) * (1 - 1e-9)));
+  if (Math.abs(steps * step - end) > 1e-9 * end) {
+    reader.warnings.push(
+      `The step ${step} does not divide the end time ${end}, so ${steps} steps of ${(end / steps).toPrecision(6)} are taken.`,
+    );
+  }
+  return steps;
+}
+
+function readTimes(reader: Reader, { end, steps, step, points }: TimeData): Float64Array {
+  if (points && [end, steps, step].every((other) => other === undefined)) return listedTimes(reader, points);
+  if (points || end === undefined || (steps === undefined) === (step === undefined)) {
+    reader.fail(
+      ["time"],
+      'the times need "end" with either "steps" or "step", or else "points" alone',
+      "For example: time: {end: 1, steps: 100}",
+    );
+  }
+  const last = reader.positive(end, ["time", "end"]);
+  const count =
+    step === undefined
+      ? reader.count(steps ?? 0, ["time", "steps"])
+      : stepsOfLength(reader, last, reader.positive(step, ["time", "step"]));
+  if (count > MOST_STEPS)
+    reader.fail(["time"], `this makes ${count} steps, and the limit is ${MOST_STEPS}`, "Take longer steps.");
+  return evenTimes(last, count);
+}
+
+export function readTime(reader: Reader, { time }: ProblemData): TimeSettings | undefined {
+  return time
+    ? { times: readTimes(reader, time), scheme: time.scheme, options: reader.options(time, SCHEMES, "time") }
+    : undefined;
+}
+
+function fraction(reader: Reader, raw: number | string | undefined, section: string): number | undefined {
+  if (raw === undefined) return undefined;
+  const tolerance = reader.positive(raw, [section, "tolerance"]);
+  return tolerance < 1
+    ? tolerance
+    : reader.fail([section, "tolerance"], `a tolerance is relative, so it must be below 1, but is ${tolerance}`);
+}
+
+export function readSolver(reader: Reader, { solver }: ProblemData): Problem["solver"] {
+  return { method: solver?.method, tolerance: fraction(reader, solver?.tolerance, "solver") };
+}
+
+export function readReduce(reader: Reader, { reduce }: ProblemData): ReduceSettings {
+  const count = (key: "samples" | "modes"): number | undefined =>
+    reduce?.[key] === undefined ? undefined : reader.count(reduce[key], ["reduce", key]);
+  return {
+    ...reduce,
+    tolerance: fraction(reader, reduce?.tolerance, "reduce"),
+    samples: count("samples"),
+    modes: count("modes"),
+  };
+}

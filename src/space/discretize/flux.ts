@@ -1,0 +1,78 @@
+import { NORMALS } from "../../equation/symbols.js";
+import { add, type Expression, multiply, negate, symbol } from "../../expression/tree.js";
+import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
+import type { Facets } from "../../geometry/mesh.js";
+import type { SparseMatrix } from "../../linalg/matrix.js";
+import { nativeAlgebra } from "../../linalg/native-algebra.js";
+import { sparseTranspose } from "../../linalg/sparse/matrix.js";
+import { VALUE } from "../space.js";
+import { assembleBlocks, assembleLoad, type Entry, linearForms, residualEntries } from "./forms.js";
+import type { FunctionalEntry } from "./measurements.js";
+import type { Setting } from "./setting.js";
+
+const intersection = (a: Facets, b: Facets): Facets => differenceOfFacets(a, differenceOfFacets(a, b));
+
+/** The entries of a weak form, tested with the function that has the given degrees of freedom. */
+function tested({ problem, space }: Setting, entries: readonly Entry[], testFunction: Float64Array): FunctionalEntry[] {
+  const { operator, load } = linearForms(
+    entries.filter(({ facets }) => facets?.cells.length !== 0),
+    problem.atoms,
+  );
+  return [
+    ...operator.map(
+      (entry): FunctionalEntry => ({
+        ...entry,
+        weights(coefficient, bindings) {
+          const [{ matrix }] = assembleBlocks(space, [{ ...entry, coefficient }], bindings);
+          const weights = new Float64Array(space.size);
+          nativeAlgebra.multiply(sparseTranspose(matrix as SparseMatrix), testFunction, weights);
+          return weights;
+        },
+      }),
+    ),
+    ...load.map(
+      (entry): FunctionalEntry => ({
+        coefficient: negate(entry.coefficient),
+        weights: (coefficient, bindings) =>
+          assembleLoad(space, [{ ...entry, coefficient }], bindings).map((value, dof) => value * testFunction[dof]),
+      }),
+    ),
+  ];
+}
+
+/**
+ * The flux of a field through a side. Where a condition gives the flux, that is integrated. Where the value is
+ * prescribed, the flux is the reaction: the equation's residual against a test function that is 1 on the side, which
+ * conserves what the scheme conserves and converges twice as fast as the gradient.
+ */
+export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
+  const { problem, space, bind } = setting;
+  const place = problem.placeOf("outputs");
+  const conditions = problem.conditions.filter((condition) => condition.field === field);
+  const allHeld = unionOfFacets(conditions.filter(({ kind }) => kind === "value").map(({ facets }) => facets));
+  const held = intersection(side, allHeld);
+  const free = differenceOfFacets(side, held);
+  const given = conditions.filter(({ kind }) => kind === "flux");
+  const normalFlux: Expression = bind(
+    add(...problem.equations[field].slots.slice(1).map((flux, axis) => multiply(flux, symbol(NORMALS[axis])))),
+  );
+  const on = (facets: Facets, coefficient: Expression): Entry => ({ field, test: VALUE, coefficient, facets, place });
+
+  // Through a line inside the domain that has no condition, the flux is the gradient's, out of each facet's cell.
+  const inner = differenceOfFacets(free, unionOfFacets([space.mesh.boundary, ...given.map(({ facets }) => facets)]));
+  const direct = [
+    on(inner, normalFlux),
+    ...given.map(({ facets, expression }) => on(intersection(free, facets), bind(expression))),
+  ];
+  const entries = tested(setting, direct, new Float64Array(space.size).fill(1));
+  if (held.cells.length === 0) return entries;
+
+  const testFunction = new Float64Array(space.size);
+  for (const dof of space.dofsOn({ facets: held })) testFunction[dof] = 1;
+  // At its ends the test function reaches into neighbouring sides, whose share is taken off again.
+  const neighbours = on(differenceOfFacets(allHeld, held), negate(normalFlux));
+  const residual = residualEntries(setting)
+    .filter((entry) => entry.field === field)
+    .map((entry) => (entry.facets ? { ...entry, facets: differenceOfFacets(entry.facets, allHeld) } : entry));
+  return [...entries, ...tested(setting, [...residual, neighbours], testFunction)];
+}

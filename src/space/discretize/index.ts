@@ -1,0 +1,73 @@
+import type { Problem } from "../../equation/problem.js";
+import type { Bindings } from "../../expression/compile.js";
+import { ONE, substitute } from "../../expression/tree.js";
+import { nativeAlgebra } from "../../linalg/native-algebra.js";
+import type { Model } from "../../model/model.js";
+import { withPlace } from "../../support/errors.js";
+import type { Discretization, Picture } from "../discretization.js";
+import { spaceMethodNamed } from "../methods.js";
+import { VALUE } from "../space.js";
+import { errorMeter } from "./errors.js";
+import { linearForms, residualEntries } from "./forms.js";
+import { initialSources } from "./initial.js";
+import { StateLayout } from "./layout.js";
+import { lowerOutputs } from "./outputs.js";
+import type { Setting } from "./setting.js";
+import { loadSource, prescribedSource } from "./sources.js";
+import { assembleTerms } from "./terms.js";
+
+function settingOf(problem: Problem, parameters: Bindings): Setting {
+  const { method, options } = problem.space;
+  const space = withPlace(problem.placeOf("space"), () => spaceMethodNamed(method).build(problem.mesh, options));
+  const prescribed = problem.equations.map((_, field) =>
+    problem.conditions
+      .filter((condition) => condition.kind === "value" && condition.field === field)
+      .map(({ facets }) => space.dofsOn({ facets })),
+  );
+  return {
+    problem,
+    space,
+    layout: new StateLayout(space.size, prescribed),
+    bind: (expression) => substitute(expression, parameters),
+  };
+}
+
+function pictureOf({ problem, space, layout }: Setting): Picture {
+  const { mesh, rows } = space.picture();
+  const fields = problem.unknowns.map(({ name, isVector, fields }) => ({
+    name,
+    isVector,
+    components: fields.map((field) => layout.stateRows(field, rows)),
+  }));
+  return { mesh, fields };
+}
+
+/**
+ * The problem on its space. Parameters that are given values are put into the coefficients, which leaves the fewest
+ * matrices and lets any dependence on them pass. The others stay in the terms' weights.
+ */
+export function discretize(problem: Problem, parameters: Bindings = {}): Discretization {
+  const setting = settingOf(problem, parameters);
+  const { space, layout } = setting;
+  const { operator, load } = linearForms(residualEntries(setting), problem.atoms);
+  const model: Model = {
+    algebra: nativeAlgebra,
+    parameters: problem.parameters,
+    size: layout.freeCount,
+    outputs: lowerOutputs(setting),
+    ...assembleTerms(setting, operator),
+    load: loadSource(setting, load),
+    prescribed: prescribedSource(setting),
+    initial: initialSources(setting, operator),
+    positions: layout.freePositions(space.positions),
+  };
+  return {
+    model,
+    l2Product() {
+      const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
+      return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));
+    },
+    picture: () => pictureOf(setting),
+    errors: problem.exact.size > 0 ? errorMeter(setting) : undefined,
+  };
+}

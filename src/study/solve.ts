@@ -1,0 +1,118 @@
+import type { Problem } from "../equation/problem.js";
+import type { Bindings } from "../expression/compile.js";
+import { TIME } from "../expression/tree.js";
+import type { OutputSeries } from "../model/outputs.js";
+import { bindParameters } from "../model/parameters.js";
+import { OutputRecorder, undefinedOutputs } from "../model/recorder.js";
+import type { ErrorNorms, Picture } from "../space/discretization.js";
+import { discretize } from "../space/discretize/index.js";
+import { pacer, type RunControl } from "../support/progress.js";
+import { type Fields, fieldsOf } from "./fields.js";
+import { checkWellPosed, explained, planRun } from "./plan.js";
+
+/** The solution at one time, valid until the callback that receives it returns. */
+export interface Snapshot {
+  readonly time: number;
+  /** Counts from 0, the initial state. */
+  readonly step: number;
+  readonly isLast: boolean;
+  fields(): Fields;
+}
+
+export interface SolveOptions extends RunControl {
+  /** Values in place of the parameters' defaults. They may lie outside the ranges. */
+  parameters?: Bindings;
+  /** Sees the solution at each time. Nothing else of it is kept. */
+  onSnapshot?: (snapshot: Snapshot) => void | Promise<void>;
+}
+
+export interface Solution extends OutputSeries {
+  /** The number of free unknowns. */
+  unknowns: number;
+  parameters: Bindings;
+  scheme: string;
+  /** The linear solver, in words. */
+  solver: string;
+  times: Float64Array;
+  /** With an exact solution: each unknown's error at the last time, and the largest over all times. */
+  error?: Record<string, ErrorNorms>;
+  peakError?: Record<string, ErrorNorms>;
+  warnings: string[];
+  seconds: { total: number; assembly: number; stepping: number };
+  /** The unknowns at the last time. */
+  fields(): Fields;
+}
+
+function largerErrors(errors: Record<string, ErrorNorms>, peaks = errors): Record<string, ErrorNorms> {
+  return Object.fromEntries(
+    Object.entries(errors).map(([name, { l2, h1, max }]) => {
+      const peak = peaks[name];
+      return [name, { l2: Math.max(l2, peak.l2), h1: Math.max(h1, peak.h1), max: Math.max(max, peak.max) }];
+    }),
+  );
+}
+
+async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
+  const started = performance.now();
+  const pace = pacer(options);
+  const parameters = bindParameters(problem.parameters, options.parameters);
+  checkWellPosed(problem, parameters);
+  await pace({ stage: "assembling", done: 0 });
+  const { model, picture, errors } = discretize(problem, parameters);
+  const plan = planRun(problem, model);
+  const assembled = performance.now();
+
+  const warnings = new Set([...problem.warnings, ...plan.warnings]);
+  const recorder = new OutputRecorder(model.outputs, model.algebra, parameters);
+  const { algebra } = model;
+  let [solver, step] = ["", 0];
+  let drawing: Picture | undefined;
+  let last: Float64Array = new Float64Array(0);
+  let error: Solution["error"];
+  let peakError: Solution["error"];
+  const fields = (): Fields => {
+    drawing ??= picture();
+    return fieldsOf(drawing, algebra, last);
+  };
+  const log = {
+    warn: (message: string): void => void warnings.add(message),
+    solver(method: string): void {
+      solver = method;
+    },
+  };
+  for (const { time, values } of plan.scheme.states(model, { ...plan, parameters, solver: problem.solver, log })) {
+    last = values;
+    recorder.record(time, values);
+    error = errors?.(values, { ...parameters, [TIME]: time });
+    peakError = error && largerErrors(error, peakError);
+    await options.onSnapshot?.({ time, step, isLast: time === plan.times.at(-1), fields });
+    await pace({ stage: "stepping", done: step++, total: plan.times.length - 1 });
+  }
+
+  const series = recorder.finish();
+  const finished = performance.now();
+  return {
+    unknowns: model.size,
+    parameters,
+    scheme: plan.scheme.name,
+    solver,
+    ...series,
+    ...(error && { error, peakError }),
+    warnings: [...warnings, ...undefinedOutputs(series.times, series)],
+    seconds: {
+      total: (finished - started) / 1000,
+      assembly: (assembled - started) / 1000,
+      stepping: (finished - assembled) / 1000,
+    },
+    fields,
+  };
+}
+
+/** Runs the full model. States are streamed, so memory grows with the number of steps only by the outputs. */
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
+  try {
+    return await run(problem, options);
+  } catch (error) {
+    throw explained(error, problem);
+  }
+}
