@@ -6,8 +6,8 @@ import { bindParameters } from "../model/parameters.js";
 import { OutputRecorder, undefinedOutputs } from "../model/recorder.js";
 import type { ErrorNorms, Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
+import { type Fields, fieldsOf } from "../space/fields.js";
 import { pacer, type RunControl } from "../support/progress.js";
-import { type Fields, fieldsOf } from "./fields.js";
 import { checkWellPosed, explained, planRun } from "./plan.js";
 
 /** The solution at one time, valid until the callback that receives it returns. */

@@ -1,6 +1,6 @@
 import type { Mesh } from "../geometry/mesh.js";
 import type { Algebra } from "../linalg/algebra.js";
-import type { Picture } from "../space/discretization.js";
+import type { Picture } from "./discretization.js";
 
 /** An unknown at the points of a mesh: `components` numbers for each point. */
 export interface Field {
@@ -14,7 +14,7 @@ export interface Fields {
   readonly fields: readonly Field[];
 }
 
-export function fieldsOf({ mesh, fields }: Picture, algebra: Algebra, state: Float64Array): Fields {
+export function fieldsOf({ mesh, fields }: Picture, algebra: Pick<Algebra, "multiply">, state: Float64Array): Fields {
   return {
     mesh,
     fields: fields.map(({ name, components }) => {
