@@ -5,6 +5,7 @@ namespace chronopde::bindings {
 void registerAssembly(Napi::Env env, Napi::Object exports);
 void registerDense(Napi::Env env, Napi::Object exports);
 void registerLibraries(Napi::Env env, Napi::Object exports);
+void registerReduced(Napi::Env env, Napi::Object exports);
 void registerSparse(Napi::Env env, Napi::Object exports);
 
 }  // namespace chronopde::bindings
@@ -13,6 +14,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   chronopde::bindings::registerAssembly(env, exports);
   chronopde::bindings::registerDense(env, exports);
   chronopde::bindings::registerLibraries(env, exports);
+  chronopde::bindings::registerReduced(env, exports);
   chronopde::bindings::registerSparse(env, exports);
   return exports;
 }

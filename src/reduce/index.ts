@@ -1,0 +1,1 @@
+export { type Pod, type PodOptions, pod } from "./pod.js";

@@ -1,0 +1,149 @@
+import type { Solver } from "../../linalg/algebra.js";
+import { cholesky } from "../../linalg/dense/factorizations.js";
+import { columnRange } from "../../linalg/dense/matrix.js";
+import { svd } from "../../linalg/dense/orthogonal.js";
+import { product, solveTriangular } from "../../linalg/dense/products.js";
+import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../../linalg/matrix.js";
+import { nativeAlgebra } from "../../linalg/native-algebra.js";
+import { STENCIL_SIZE, type StepOperator } from "../../linalg/portable-reduced-kernels.js";
+import { nativeKernels } from "../../linalg/reduced-kernels.js";
+import { combineSparse } from "../../linalg/sparse/combine.js";
+import type { Certifier } from "../online/certifier.js";
+import type { Galerkin } from "../online/data.js";
+import type { Forcing } from "../online/schedule.js";
+import { Trajectory } from "../online/trajectory.js";
+import { sideBySide, times } from "../orthonormal-set.js";
+import { gramMatrices, identity } from "./projection.js";
+import type { Subspace } from "./subspace.js";
+
+const MOST_DIRECTIONS = 5;
+const KRYLOV_DEPTH = 3;
+const MOST_MODES = 6;
+/** Directions and modes are taken down to this fraction of the strongest. */
+const WEAKEST = 0.02;
+/** A candidate that is a smaller part of its vector than this adds only rounding errors. */
+const INDEPENDENT = 1e-7;
+const MOST_STEPS = 128;
+
+/** All steps of a short run. Of a long one a choice, denser at the start, where solutions change fastest. */
+export function someSteps(count: number): number[] {
+  if (count <= MOST_STEPS) return Array.from({ length: count }, (_, n) => n);
+  return Array.from(
+    { length: MOST_STEPS },
+    (_, k) => k + Math.round((count - MOST_STEPS) * (k / (MOST_STEPS - 1)) ** 2),
+  );
+}
+
+function weightsAt({ stretches }: Forcing, step: number): Float64Array {
+  return (stretches.findLast(({ first }) => first <= step) ?? stretches[0]).weights;
+}
+
+/** The operator's results at some steps, a column each. */
+function residualsAt(operator: StepOperator, forcing: Forcing, levels: Float64Array, steps: number[]): DenseMatrix {
+  const { height, width, orders, terms, loads } = operator;
+  const { stencils, amplitudes } = forcing.stretches[0];
+  const total = stencils.length / STENCIL_SIZE;
+  const coefficients = denseMatrix(terms.length * width + loads.columns, steps.length);
+  for (const [j, n] of steps.entries()) {
+    const target = column(coefficients, j);
+    for (const [q, weight] of weightsAt(forcing, n).entries()) {
+      for (let k = 0; k < 3; k++) {
+        const factor = weight * stencils[STENCIL_SIZE * n + 3 * orders[q] + k];
+        for (let i = 0; i < width; i++) target[q * width + i] -= factor * levels[(n + 2 - k) * width + i];
+      }
+    }
+    for (let k = 0; k < loads.columns; k++) target[terms.length * width + k] = amplitudes[k * total + n];
+  }
+  return product(sideBySide([...terms, loads], height), coefficients);
+}
+
+function strongest(matrix: DenseMatrix, most: number): { vectors: DenseMatrix; largest: number } {
+  const { left, values } = svd(matrix);
+  const count = values.filter((value) => value > WEAKEST * values[0]).length;
+  return { vectors: columnRange(left, 0, Math.min(count, most)), largest: values[0] ?? 0 };
+}
+
+/**
+ * Finds the next modes of the greedy method without a full run. The error solves the model with the residual as its
+ * load, so it lies near a small rational Krylov space of the residual's main directions, which takes one factor and a
+ * few solves. A reduced run with that space added stands in for the full one, and its POD gives the modes.
+ */
+export class Enrichment {
+  private solver?: Solver;
+
+  constructor(private readonly subspace: Subspace) {}
+
+  /** Adds modes for the certifier's last run, and returns how many: none if its residual is only rounding. */
+  extend(certifier: Certifier, forcing: Forcing): number {
+    const { subspace } = this;
+    const { full, norms, basis } = subspace;
+    const { residuals } = certifier;
+    const worst = residuals.reduce((best, norm, n) => (norm > residuals[best] ? n : best), 0);
+    const steps = [...new Set([worst, ...someSteps(residuals.length)])];
+    const coordinates = residualsAt(subspace.projection.residual, forcing, certifier.trajectory.levels, steps);
+    const { vectors, largest } = strongest(coordinates, MOST_DIRECTIONS);
+    if (!(largest > 0.1 * residuals[worst])) return 0;
+
+    // The pole follows the time for which the residual lasts.
+    const { stencils, isSteady } = full.schedule;
+    const duration = residuals.reduce((sum, norm) => sum + (norm / residuals[worst]) ** 2, 0);
+    const stepShift = stencils[STENCIL_SIZE * worst + 3] / stencils[STENCIL_SIZE * worst];
+    const { reference } = norms.stability.stiffness;
+    const shift = Math.min(stepShift, Math.max(stepShift / duration, reference[reference.length - 1]));
+    const weights = weightsAt(forcing, worst);
+    const sum = (factors: number[]): SparseMatrix =>
+      combineSparse(full.terms.map(({ matrix }, q) => ({ matrix, weight: weights[q] * factors[full.orders[q]] })));
+    const solver = this.factorize(sum([1, shift]));
+
+    const count = basis.count;
+    const addCandidates = (): void => {
+      const mass = sum([0, 1]);
+      let block = times(norms.energy.matrix, product(subspace.lifts.members(), vectors));
+      for (let depth = isSteady ? 1 : KRYLOV_DEPTH; depth > 0 && block.columns > 0; depth--) {
+        const start = basis.count;
+        solver.solve(block.values);
+        basis.appendRelative(block, INDEPENDENT);
+        if (depth > 1) block = times(mass, basis.members(start));
+      }
+    };
+    return subspace.extendByTrial(addCandidates, (galerkin) => this.bestOf(galerkin, count, forcing, steps));
+  }
+
+  private factorize(matrix: SparseMatrix): Solver {
+    if (this.solver) this.solver.refactorize(matrix);
+    else
+      this.solver = nativeAlgebra.factorize(matrix, {
+        method: "direct",
+        positions: this.subspace.full.model.positions,
+      });
+    return this.solver;
+  }
+
+  /** The combinations of the candidates that best make up, in X, for what the first `count` modes lack. */
+  private bestOf(galerkin: Galerkin, count: number, forcing: Forcing, steps: number[]): DenseMatrix {
+    const { full, norms } = this.subspace;
+    const { height, width } = galerkin;
+    const size = height - count;
+    const trajectory = new Trajectory(galerkin, full.schedule, nativeKernels);
+    trajectory.run(forcing);
+    const tail = (values: Float64Array, start: number): Float64Array => values.subarray(start + count, start + height);
+    // The last block of the Cholesky factor measures the distance from the span of the earlier modes.
+    const { lower } = cholesky(gramMatrices(galerkin, norms.stability)[1]);
+    const factor = fromColumns(
+      size,
+      Array.from({ length: size }, (_, j) => tail(lower.values, (count + j) * height)),
+    );
+    const parts = fromColumns(
+      size,
+      steps.map((n) => tail(trajectory.levels, (n + 2) * width)),
+    );
+    const { vectors } = strongest(product(factor, parts, { left: "transpose" }), MOST_MODES);
+    if (vectors.columns === 0) return columnRange(identity(size), 0, 1);
+    solveTriangular(factor, "lower", vectors.values, "transpose");
+    return vectors;
+  }
+
+  dispose(): void {
+    this.solver?.dispose();
+  }
+}

@@ -1,0 +1,172 @@
+import { type Expression, ONE, TIME } from "../../expression/tree.js";
+import { adjoint } from "../../linalg/dense/matrix.js";
+import { column, type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
+import { combineSparse } from "../../linalg/sparse/combine.js";
+import { fromTriplets, isSymmetric, sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
+import type { Model } from "../../model/model.js";
+import { type Source, zeroSource } from "../../model/source.js";
+import { InputError } from "../../support/errors.js";
+import { type Inputs, ROUNDING, type Signals } from "../online/data.js";
+import { type Schedule, scheduleOf } from "../online/schedule.js";
+import { OrthonormalSet, sideBySide } from "../orthonormal-set.js";
+
+export interface FullTerm {
+  readonly matrix: SparseMatrix;
+  /** Absent for a symmetric matrix. */
+  readonly transpose?: SparseMatrix;
+  readonly coupling: SparseMatrix;
+}
+
+/** A full model in the form that is projected: every datum a sum of amplitude × shape. */
+export interface FullOrder {
+  readonly model: Model;
+  readonly inputs: Inputs;
+  readonly schedule: Schedule;
+  readonly orders: Int32Array;
+  readonly terms: readonly FullTerm[];
+  readonly loads: DenseMatrix;
+  readonly boundary: DenseMatrix;
+  readonly initial: DenseMatrix;
+  /** The L² product of whole states, and of the free unknowns. */
+  readonly stateProduct: SparseMatrix;
+  readonly product: SparseMatrix;
+}
+
+export function asSparse(matrix: Matrix): SparseMatrix {
+  if (matrix.kind === "sparse") return matrix;
+  const { rows, columns, values } = matrix;
+  const places = [...values.keys()];
+  const [rowOf, columnOf] = [places.map((k) => k % rows), places.map((k) => Math.floor(k / rows))];
+  return fromTriplets(rows, columns, rowOf, columnOf, values);
+}
+
+export function absolute(matrix: SparseMatrix): SparseMatrix {
+  const values = matrix.values.slice();
+  for (let k = 0; k < values.length; k++) values[k] = Math.abs(values[k]);
+  return withValues(matrix, values);
+}
+
+export function leadingBlock(matrix: SparseMatrix, rows: number, columns: number): SparseMatrix {
+  const rowStart = new Int32Array(rows + 1);
+  const [columnIndex, values] = [matrix.columnIndex.slice(), matrix.values.slice()];
+  let count = 0;
+  for (let i = 0; i < rows; i++) {
+    for (let k = matrix.rowStart[i]; k < matrix.rowStart[i + 1] && columnIndex[k] < columns; k++) {
+      columnIndex[count] = columnIndex[k];
+      values[count++] = values[k];
+    }
+    rowStart[i + 1] = count;
+  }
+  return withValues({ rows, columns, rowStart, columnIndex: columnIndex.slice(0, count) }, values.slice(0, count));
+}
+
+const SPLIT_HINT =
+  "Write it as a sum of products, each of a function of the parameters and time and a function of the position";
+const BLOCK = 16;
+const MOST_SHAPES = 400;
+
+/** Adds shapes that span, up to rounding, the values of the unsplit part at the given times. */
+function split(source: Source, times: Float64Array, what: string): { signals: Signals; shapes: DenseMatrix } {
+  const { amplitudes, shapes, unsplit } = source;
+  if (!unsplit) return { signals: { amplitudes, table: denseMatrix(times.length, 0) }, shapes };
+  const set = new OrthonormalSet(shapes.rows);
+  const blocks: DenseMatrix[] = [];
+  let largest = 0;
+  for (let start = 0; start < times.length; start += BLOCK) {
+    const some = times.subarray(start, start + BLOCK);
+    const block = denseMatrix(shapes.rows, some.length);
+    for (const [j, time] of some.entries()) block.values.set(unsplit.evaluate({ [TIME]: time }), j * shapes.rows);
+    largest = Math.max(largest, ...set.squares(block));
+    blocks.push(
+      set.append(
+        block,
+        some.map(() => (ROUNDING / 2) * Math.sqrt(largest)),
+      ).coefficients,
+    );
+    if (set.count > MOST_SHAPES) {
+      throw new InputError(`${what} ${unsplit.description} takes more than ${MOST_SHAPES} shapes over the run`, {
+        hint: `${SPLIT_HINT}, or make it smoother.`,
+      });
+    }
+  }
+  const ones: Expression[] = Array(set.count).fill(ONE);
+  return {
+    signals: { amplitudes: [...amplitudes, ...ones], table: adjoint(sideBySide(blocks, set.count)) },
+    shapes: sideBySide([shapes, set.members()]),
+  };
+}
+
+function refuseUnsplit({ parameters, unsplitTerms, load, prescribed, initial, outputs }: Model): void {
+  for (const { description } of unsplitTerms) {
+    throw new InputError(`the coefficient ${description} cannot be reduced, since it does not split`, {
+      hint: `${SPLIT_HINT}.`,
+    });
+  }
+  for (const { unsplit } of [load, prescribed, ...initial]) {
+    const culprit = parameters.find(({ name }) => unsplit?.symbols.has(name));
+    if (!culprit) continue;
+    throw new InputError(
+      `${unsplit?.description} cannot be reduced, since the parameter ${culprit.name} does not split off from the position`,
+      { hint: `${SPLIT_HINT}, or move ${culprit.name} from "parameters" to "define".` },
+    );
+  }
+  for (const measurement of outputs.measurements) {
+    if (measurement.kind !== "general") continue;
+    throw new InputError(`an output of ${measurement.description} cannot be reduced, since it takes the whole mesh`, {
+      hint: "Measure what is linear in the unknown, or its l2, max or min, and put the arithmetic outside: mean(u)^2.",
+    });
+  }
+}
+
+/** Refuses what cannot be reduced. */
+export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, scheme: Inputs["scheme"]): FullOrder {
+  refuseUnsplit(model);
+  const schedule = scheduleOf(times, scheme);
+  const active = model.terms.filter(({ time }) => !schedule.isSteady || time.order === 0);
+  const load = split(model.load, schedule.at, "the source");
+  const prescribed = split(model.prescribed, times, "the boundary value");
+  const start = schedule.isSteady ? zeroSource(model.size) : model.initial[0];
+  const initial = split(start, times.subarray(0, 1), "the initial value");
+  const terms = active.map((term) => {
+    const matrix = asSparse(term.matrix);
+    return {
+      matrix,
+      coupling: asSparse(term.coupling),
+      transpose: isSymmetric(matrix) ? undefined : sparseTranspose(matrix),
+    };
+  });
+  const stateProduct = asSparse(l2Product);
+  // On the terms' own index arrays, every factorisation shares one analysis.
+  const product = combineSparse(
+    [{ weight: 1, matrix: leadingBlock(stateProduct, model.size, model.size) }],
+    terms[0]?.matrix,
+  );
+  return {
+    model,
+    inputs: {
+      parameters: model.parameters,
+      times,
+      scheme,
+      weights: active.map(({ weight }) => weight),
+      load: load.signals,
+      prescribed: prescribed.signals,
+      initial: initial.signals,
+    },
+    schedule,
+    orders: Int32Array.from(active, ({ time }) => time.order),
+    terms,
+    loads: load.shapes,
+    boundary: prescribed.shapes,
+    initial: initial.shapes,
+    stateProduct,
+    product,
+  };
+}
+
+/** The whole states of some modes, and then of the boundary shapes. */
+export function stateBasis({ model: { size }, boundary }: FullOrder, modes: DenseMatrix): DenseMatrix {
+  const basis = sideBySide([modes, denseMatrix(0, boundary.columns)], size + boundary.rows);
+  for (let j = 0; j < boundary.columns; j++)
+    basis.values.set(column(boundary, j), (modes.columns + j) * basis.rows + size);
+  return basis;
+}

@@ -1,0 +1,132 @@
+import { columnRange } from "../../linalg/dense/matrix.js";
+import { product } from "../../linalg/dense/products.js";
+import type { Discretization } from "../../space/discretization.js";
+import { InputError } from "../../support/errors.js";
+import { pacer, type RunControl } from "../../support/progress.js";
+import { suggest } from "../../support/suggest.js";
+import type { Inputs, ReducedData } from "../online/data.js";
+import { NOT_PROVED } from "../online/engine.js";
+import { forcingOf } from "../online/schedule.js";
+import { SAMPLINGS, Sampler, type Sampling } from "../sampling.js";
+import { CERTIFYING_SHARE, compress } from "./compression.js";
+import { someSteps } from "./enrichment.js";
+import { fullOrder, stateBasis } from "./full-order.js";
+import { reduceMeasurements } from "./measurements.js";
+import { Norms } from "./stability.js";
+import { Subspace } from "./subspace.js";
+import { growFromSnapshots, growGreedily, type Training } from "./training.js";
+
+const METHODS = ["greedy", "pod"] as const;
+
+export interface ReduceOptions extends RunControl {
+  /** The largest L² error over time, over the largest L² norm of the solution. Default: 1e-4. */
+  tolerance?: number;
+  /** `greedy` (the default) adds modes where the bound is worst. `pod` solves the full model at every sample. */
+  method?: (typeof METHODS)[number];
+  /** The size of the training set, to which the corners of the ranges are added. */
+  samples?: number;
+  sampling?: Sampling;
+  /** The most modes that may answer a query. */
+  modes?: number;
+  /** False leaves out the basis and the mesh, which fields and `check` need. */
+  fields?: boolean;
+}
+
+/** Where the search for modes ends at the latest, unless more were asked for. */
+const MOST_MODES = 400;
+const MOST_SAMPLES = 100_000;
+const SEED = 0x5eed;
+
+export function checkCount(name: string, value: number | undefined, most = Number.MAX_SAFE_INTEGER): void {
+  if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= most)) return;
+  const limit = most < Number.MAX_SAFE_INTEGER ? `from 1 to ${most}` : "of at least 1";
+  throw new InputError(`${name} must be a whole number ${limit}, not ${value}`);
+}
+
+export function checkOptions({ tolerance, method, samples, sampling, modes }: ReduceOptions): void {
+  if (tolerance !== undefined && !(typeof tolerance === "number" && tolerance > 0 && tolerance < 1)) {
+    throw new InputError(`the tolerance must be a number between 0 and 1, not ${tolerance}`);
+  }
+  const checkChoice = (name: string, value: string | undefined, choices: readonly string[]): void => {
+    if (value === undefined || choices.includes(value)) return;
+    throw new InputError(`there is no ${name} "${value}"`, { hint: suggest(String(value), choices) });
+  };
+  checkChoice("method", method, METHODS);
+  checkChoice("sampling", sampling, SAMPLINGS);
+  checkCount("samples", samples, MOST_SAMPLES);
+  checkCount("modes", modes);
+}
+
+function shortfallWarning({ method, modes: cap }: ReduceOptions, modes: number, isFull: boolean): string {
+  if (modes === cap) return `The limit of ${cap} modes is too low.`;
+  if (isFull) return "The solutions vary too much for a small basis: narrow the ranges, or raise the tolerance.";
+  if (method === "pod") return "Take more samples, or the greedy method.";
+  return "More modes do not help: what is left is rounding error, times the growth that the equation allows.";
+}
+
+/** Builds a certified reduced model over the ranges of the parameters. */
+export async function reduceModel(
+  discretization: Discretization,
+  { times, scheme }: Pick<Inputs, "times" | "scheme">,
+  options: ReduceOptions,
+): Promise<Omit<ReducedData, "title" | "fingerprint" | "offlineSeconds">> {
+  const { model } = discretization;
+  if (model.size === 0) {
+    throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
+  }
+  const { tolerance = 1e-4, method = "greedy", sampling = SAMPLINGS[0], modes: cap = MOST_MODES } = options;
+  const pace = pacer(options);
+  await pace({ stage: "bounding the terms", done: 0 });
+  const full = fullOrder(model, discretization.l2Product(), times, scheme);
+  const { inputs, schedule } = full;
+  const forcingAt = forcingOf(inputs, schedule);
+  const sampler = new Sampler(model.parameters, SEED);
+  const usualCount = Math.min(400, 40 * sampler.dimension);
+  const count = options.samples ?? (method === "pod" ? usualCount / 8 : usualCount);
+  const points = [...sampler.corners(), ...(sampler.dimension > 0 ? sampler.draw(sampling, count) : [])];
+  const fresh = (): ReturnType<Training["fresh"]> => (sampler.dimension > 0 ? sampler.probes(usualCount) : []);
+
+  const weights = [...points.slice(0, 500), ...fresh()].flatMap((point) => {
+    const { stretches } = forcingAt(point);
+    return someSteps(stretches.length).map((k) => stretches[k].weights);
+  });
+  const norms = new Norms(full, weights);
+  try {
+    const subspace = new Subspace(full, norms);
+    const training = { schedule, stability: norms.stability, forcingAt, points, fresh, pace };
+    const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
+    const target = 0.9 * CERTIFYING_SHARE * tolerance;
+    if (method === "pod") await growFromSnapshots(subspace, training, points, target, most);
+    else await growGreedily(subspace, training, target, most);
+
+    const { rotation, ...system } = await compress(subspace.projection, training, tolerance, cap);
+    const allModes = product(subspace.basis.members(), rotation);
+    const warnings = system.certified ? [] : [NOT_PROVED];
+    if (!(system.bound <= tolerance)) {
+      const reached = `the ${system.certified ? "bound" : "estimate"} is ${system.bound.toPrecision(3)}`;
+      const advice = shortfallWarning(options, system.modes, subspace.basis.count >= most);
+      warnings.push(`The tolerance ${tolerance} was not reached: ${reached} with ${system.modes} modes. ${advice}`);
+    }
+    const fields = options.fields !== false && {
+      basis: stateBasis(full, columnRange(allModes, 0, system.modes)),
+      picture: discretization.picture(),
+    };
+    return {
+      ...system,
+      unknowns: model.size,
+      tolerance,
+      warnings,
+      inputs,
+      measurements: reduceMeasurements(full, norms, stateBasis(full, allModes)),
+      formulas: model.outputs.formulas,
+      fields: fields ? constantly(fields) : undefined,
+    };
+  } finally {
+    norms.dispose();
+  }
+}
+
+/** Made here, so that the function holds nothing else of a reduction in memory. */
+function constantly<Value>(value: Value): () => Value {
+  return () => value;
+}

@@ -1,0 +1,88 @@
+import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
+import type { Certificate, Galerkin } from "./data.js";
+import { boundErrors, type ErrorBounds } from "./error-bound.js";
+import type { Forcing, Schedule } from "./schedule.js";
+import { Trajectory } from "./trajectory.js";
+
+/** The largest error over the largest norm. No error is none, even of a solution that is zero. */
+export function relativeError(error: number, norm: number): number {
+  if (error === 0) return 0;
+  return norm > 0 && error > 0 ? error / norm : Number.POSITIVE_INFINITY;
+}
+
+/** Runs the model of all the modes, and bounds its distance from the full model. Each run overwrites the last. */
+export class Certifier implements ErrorBounds {
+  readonly trajectory: Trajectory;
+  readonly residuals: Float64Array;
+  readonly l2: Float64Array;
+  readonly energy: Float64Array;
+  /** The L² norm of each reduced state. */
+  readonly norms: Float64Array;
+  isProved = false;
+
+  constructor(
+    galerkin: Galerkin,
+    private readonly certificate: Certificate,
+    private readonly schedule: Schedule,
+    private readonly kernels: ReducedKernels,
+  ) {
+    this.trajectory = new Trajectory(galerkin, schedule, kernels);
+    this.residuals = new Float64Array(schedule.at.length);
+    this.l2 = new Float64Array(schedule.times.length);
+    this.energy = this.l2.slice();
+    this.norms = this.l2.slice();
+  }
+
+  run(forcing: Forcing): void {
+    const { certificate, trajectory, residuals } = this;
+    // The bound holds for any states, even the zeros that a failed run leaves.
+    trajectory.run(forcing);
+    for (const stretch of forcing.stretches) {
+      this.kernels.residualNorms(certificate.residual, stretch, trajectory.levels, certificate.noise, residuals);
+    }
+    this.isProved = boundErrors(certificate, this.schedule, forcing, residuals, this);
+    this.measureNorms();
+  }
+
+  private measureNorms(): void {
+    const { height, width } = this.trajectory.galerkin;
+    const states = this.trajectory.states.values;
+    const boundary = this.certificate.boundaryNorm.values;
+    for (let n = 0, at = 0; n < this.norms.length; n++, at += width) {
+      let square = 0;
+      for (let i = 0; i < width; i++) {
+        let entry = i < height ? states[at + i] : 0;
+        for (let k = height; k < width; k++) entry += boundary[i + (k - height) * width] * states[at + k];
+        square += entry * entry;
+      }
+      this.norms[n] = Math.sqrt(square);
+    }
+  }
+
+  /** Bounds the L² error of a run with the first few modes, at each time, by way of the last run of this model. */
+  errorsOf(answer: Trajectory): Float64Array {
+    const { height, width } = this.trajectory.galerkin;
+    const { height: modes, width: answerWidth } = answer.galerkin;
+    const [fine, coarse] = [this.trajectory.states.values, answer.states.values];
+    const errors = this.l2.slice();
+    for (let n = 0; n < errors.length; n++) {
+      let square = 0;
+      for (let i = 0; i < height; i++) {
+        const gap = fine[n * width + i] - (i < modes ? coarse[n * answerWidth + i] : 0);
+        square += gap * gap;
+      }
+      errors[n] += Math.sqrt(square);
+    }
+    return errors;
+  }
+
+  /** The largest of these errors, over a lower bound on the largest norm of the full solution. */
+  relative(errors: Float64Array): number {
+    let [error, norm] = [0, 0];
+    for (let n = 0; n < errors.length; n++) {
+      error = Math.max(error, errors[n]);
+      norm = Math.max(norm, this.norms[n] - this.l2[n]);
+    }
+    return relativeError(error, norm);
+  }
+}

@@ -1,0 +1,127 @@
+import type { Bindings } from "../../expression/compile.js";
+import type { DenseMatrix } from "../../linalg/matrix.js";
+import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
+import type { OutputSeries } from "../../model/outputs.js";
+import { bindParameters } from "../../model/parameters.js";
+import { compileFormulas, type FormulaEvaluator, type Series, undefinedOutputs } from "../../model/recorder.js";
+import { InputError, RunError } from "../../support/errors.js";
+import { Certifier } from "./certifier.js";
+import type { ReducedData, ReducedMeasurement } from "./data.js";
+import { type Enclosure, measure, measurementRadius, outputBounds } from "./measure.js";
+import { type Forcing, forcingOf, type Schedule, scheduleOf } from "./schedule.js";
+import { cut, leading, Trajectory } from "./trajectory.js";
+
+export interface QueryOptions {
+  /** Answers outside the parameters' ranges too. */
+  extrapolate?: boolean;
+  /** False skips the bounds, which take most of the time. */
+  bounds?: boolean;
+}
+
+export interface Answer extends OutputSeries {
+  times: Float64Array;
+  modes: number;
+  warnings: string[];
+}
+
+export interface BoundedAnswer extends Answer {
+  /** The largest L² error over time, over the largest L² norm of the full solution. */
+  bound: number;
+  /** The absolute L² error at each time. */
+  stateBounds: Float64Array;
+  /** The absolute error of each output, shaped like it. */
+  bounds: Record<string, Float64Array>;
+  /** False if the three above are only estimates. */
+  certified: boolean;
+}
+
+export const NOT_PROVED =
+  "The errors are estimates, not bounds: the mass could not be shown to be positive, or the operator to be coercive " +
+  "after a shift that the time step allows.";
+
+/** Answers queries, in memory that it keeps from one to the next. */
+export class Engine {
+  private readonly schedule: Schedule;
+  private readonly forcingAt: (values: Bindings) => Forcing;
+  private readonly trajectory: Trajectory;
+  private readonly measurements: readonly ReducedMeasurement[];
+  private readonly evaluate: FormulaEvaluator;
+  private certifier?: Certifier;
+
+  constructor(
+    private readonly data: ReducedData,
+    private readonly kernels: ReducedKernels,
+  ) {
+    const { inputs, galerkin, modes } = data;
+    this.schedule = scheduleOf(inputs.times, inputs.scheme);
+    this.forcingAt = forcingOf(inputs, this.schedule);
+    this.trajectory = new Trajectory(leading(galerkin, modes), this.schedule, kernels);
+    this.measurements = data.measurements.map((measurement) => ({
+      ...measurement,
+      rows: cut(measurement.rows, measurement.rows.rows, modes, galerkin.height),
+    }));
+    this.evaluate = compileFormulas(data.formulas);
+  }
+
+  private run(given: Bindings, extrapolate = false): { values: Bindings; forcing: Forcing; warnings: string[] } {
+    const { parameters } = this.data.inputs;
+    const values = bindParameters(parameters, given);
+    const warnings: string[] = [];
+    for (const { name, range } of parameters) {
+      if (values[name] >= range[0] && values[name] <= range[1]) continue;
+      const fault = `${name} = ${values[name]} lies outside its range [${range[0]}, ${range[1]}]`;
+      if (!extrapolate) throw new InputError(fault, { hint: "Reduce over a wider range, or ask to extrapolate." });
+      warnings.push(`The parameter ${fault}, so the tolerance may not hold.`);
+    }
+    const forcing = this.forcingAt(values);
+    if (!this.trajectory.run(forcing)) {
+      throw new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {
+        hint: "Check the signs of the coefficients at these values.",
+      });
+    }
+    return { values, forcing, warnings };
+  }
+
+  /** The reduced states, a column for each time. The next call overwrites them. */
+  states(given: Bindings, { extrapolate }: QueryOptions): DenseMatrix {
+    this.run(given, extrapolate);
+    return this.trajectory.states;
+  }
+
+  query(given: Bindings, options: QueryOptions): Answer | BoundedAnswer {
+    const { data, schedule, kernels, trajectory } = this;
+    const { times } = schedule;
+    const { values, forcing, warnings } = this.run(given, options.extrapolate);
+    const measured = new Map<string, Series>();
+    for (const one of this.measurements)
+      measured.set(one.symbol, measure(one, trajectory.states, times, kernels.algebra));
+    const series = this.evaluate(times, measured, values);
+    warnings.push(...undefinedOutputs(times, series));
+    const answer = {
+      times: times.slice(),
+      outputs: series.outputs,
+      widths: series.widths,
+      modes: data.modes,
+      warnings,
+    };
+    if (options.bounds === false) return answer;
+
+    this.certifier ??= new Certifier(data.galerkin, data.certificate, schedule, kernels);
+    const { certifier } = this;
+    certifier.run(forcing);
+    const enclosures = new Map<string, Enclosure>();
+    for (const one of data.measurements) {
+      const { width, values: centres } = measure(one, certifier.trajectory.states, times, kernels.algebra);
+      enclosures.set(one.symbol, { width, values: centres, radii: measurementRadius(one, centres, certifier, times) });
+    }
+    const stateBounds = certifier.errorsOf(trajectory);
+    const bound = certifier.relative(stateBounds);
+    if (!certifier.isProved) warnings.push(NOT_PROVED);
+    if (bound > data.tolerance) {
+      const name = certifier.isProved ? "bound" : "estimate";
+      warnings.push(`The error ${name} ${bound.toPrecision(3)} exceeds the model's tolerance ${data.tolerance}.`);
+    }
+    const bounds = outputBounds(data, series.outputs, enclosures, values);
+    return Object.assign(answer, { bound, stateBounds, bounds, certified: certifier.isProved });
+  }
+}

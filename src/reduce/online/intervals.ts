@@ -1,0 +1,100 @@
+import { implementation, type Operation } from "../../expression/operations.js";
+import { type Expression, memoized } from "../../expression/tree.js";
+
+export type Interval = readonly [low: number, high: number];
+
+const ANYTHING: Interval = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+const EITHER: Interval = [0, 1];
+/** Where the gamma function is least on the positive axis. */
+const GAMMA_MINIMUM = 1.4616321449683622;
+
+const hull = (...values: number[]): Interval => [Math.min(...values), Math.max(...values)];
+const contains = ([low, high]: Interval, value: number): boolean => low <= value && value <= high;
+const isPoint = ([low, high]: Interval): boolean => low === high;
+/** Whether the interval holds offset + k · period for a whole k. */
+const meets = ([low, high]: Interval, offset: number, period: number): boolean =>
+  Math.ceil((low - offset) / period) <= (high - offset) / period;
+const truth = (x: Interval): Interval => (contains(x, 0) ? (isPoint(x) ? x : EITHER) : [1, 1]);
+
+/** The range of an operation: its values at the corners of the box, and at the extremes that lie inside. */
+function range(operation: Operation, args: readonly Interval[]): Interval {
+  const apply = implementation(operation);
+  const [a, b, c] = args;
+  if (operation === "if" && isPoint(truth(a))) return truth(a)[0] ? b : c;
+  if (args.every(isPoint)) return hull(apply(...args.map(([value]) => value)));
+  const corners = (...inside: number[]): Interval =>
+    hull(...a.flatMap((x) => (b ? b.map((y) => apply(x, y)) : apply(x))), ...inside);
+  const turning = (x: number): Interval => (contains(a, x) ? corners(apply(x)) : corners());
+  const wave = (crest: number): Interval =>
+    corners(...[1, -1].filter((_, k) => meets(a, crest + k * Math.PI, 2 * Math.PI)));
+  switch (operation) {
+    case "abs":
+    case "cosh":
+      return turning(0);
+    case "gamma":
+      return a[0] > 0 ? turning(GAMMA_MINIMUM) : ANYTHING;
+    case "sin":
+      return wave(Math.PI / 2);
+    case "cos":
+      return wave(0);
+    case "tan":
+      return meets(a, Math.PI / 2, Math.PI) ? ANYTHING : corners();
+    case "atan2":
+      return contains(a, 0) && b[0] <= 0 ? [-Math.PI, Math.PI] : corners();
+    case "power":
+      if (a[0] > 0 || (a[1] < 0 && isPoint(b))) return corners();
+      return b[0] > 0 && (isPoint(b) || a[0] === 0) ? corners(0) : ANYTHING;
+    case "equal":
+    case "unequal":
+      return a[1] < b[0] || b[1] < a[0] ? corners() : EITHER;
+    case "and":
+    case "or":
+      return hull(...[0, 1].map((end) => apply(truth(a)[end], truth(b)[end])));
+    case "if":
+      return hull(...b, ...c);
+    case "mittag_leffler":
+      return ANYTHING;
+    case "add":
+    case "multiply":
+    case "min":
+    case "max":
+    case "less":
+    case "lessOrEqual":
+    case "asin":
+    case "acos":
+    case "atan":
+    case "sinh":
+    case "tanh":
+    case "asinh":
+    case "acosh":
+    case "atanh":
+    case "exp":
+    case "log":
+    case "sign":
+    case "floor":
+    case "ceil":
+    case "erf":
+    case "erfc":
+      return corners();
+  }
+}
+
+/** Moves the ends outward by the rounding of one operation. What may be undefined may be anything. */
+function widened([low, high]: Interval): Interval {
+  if (Number.isNaN(low) || Number.isNaN(high)) return ANYTHING;
+  if (low === high) return [low, high];
+  const slack = 4 * Number.EPSILON;
+  return [low * (1 - Math.sign(low) * slack), high * (1 + Math.sign(high) * slack)];
+}
+
+/** An interval that holds every value of the expression while each symbol stays in its own. */
+export function enclose(root: Expression, intervalOf: (symbol: string) => Interval): Interval {
+  return memoized<Interval>((expression, recur) => {
+    if (expression.kind === "constant") return [expression.value, expression.value];
+    if (expression.kind === "symbol") return intervalOf(expression.name);
+    const { operation } = expression;
+    const args = expression.args.map(recur);
+    const isChained = operation === "add" || operation === "multiply";
+    return isChained ? args.reduce((a, b) => widened(range(operation, [a, b]))) : widened(range(operation, args));
+  })(root);
+}

@@ -1,0 +1,134 @@
+import type { Bindings } from "../../expression/compile.js";
+import { type Expression, TIME } from "../../expression/tree.js";
+import type { Algebra } from "../../linalg/algebra.js";
+import type { DenseMatrix } from "../../linalg/matrix.js";
+import { differentiateSeries, joinSeries, rateWeights, type Series } from "../../model/recorder.js";
+import type { Certifier } from "./certifier.js";
+import { MARGIN, type ReducedData, type ReducedMeasurement, ROUNDING } from "./data.js";
+import { enclose, type Interval } from "./intervals.js";
+
+/** How many numbers of rows · states are held at once. */
+const BATCH = 1 << 20;
+
+function collapse(kind: "norm" | "max" | "min", values: Float64Array, start: number, end: number): number {
+  let result = kind === "norm" ? 0 : values[start];
+  if (kind === "max") for (let i = start; i < end; i++) result = Math.max(result, values[i]);
+  else if (kind === "min") for (let i = start; i < end; i++) result = Math.min(result, values[i]);
+  else for (let i = start; i < end; i++) result += values[i] * values[i];
+  return kind === "norm" ? Math.sqrt(result) : result;
+}
+
+/** A measurement at each time. */
+export function measure(
+  { kind, order, rows }: ReducedMeasurement,
+  states: DenseMatrix,
+  times: Float64Array,
+  algebra: Algebra,
+): Series {
+  const [height, count] = [rows.rows, states.columns];
+  if (kind === "linear") {
+    const series = { width: height, values: new Float64Array(height * count) };
+    algebra.multiply(rows, states.values, series.values);
+    return order > 0 ? differentiateSeries(times, series, order) : series;
+  }
+  const values = new Float64Array(count);
+  const most = Math.min(count, Math.ceil(BATCH / height));
+  const products = new Float64Array(height * most);
+  for (let first = 0; first < count; first += most) {
+    const batch = Math.min(most, count - first);
+    const some = states.values.subarray(first * states.rows, (first + batch) * states.rows);
+    algebra.multiply(rows, some, products.subarray(0, batch * height));
+    for (let n = 0; n < batch; n++) values[first + n] = collapse(kind, products, n * height, (n + 1) * height);
+  }
+  return { width: 1, values };
+}
+
+/** How far the full model's measurement can lie from the certifying model's. */
+export function measurementRadius(
+  { kind, order, sensitivity }: ReducedMeasurement,
+  values: Float64Array,
+  { l2, energy, norms }: Certifier,
+  times: Float64Array,
+): Float64Array {
+  const { columns: width, values: factors } = sensitivity;
+  const radii = new Float64Array(width * times.length);
+  for (let n = 0; n < times.length; n++) {
+    for (let i = 0; i < width; i++) {
+      const change = factors[3 * i] > 0 ? Math.min(factors[3 * i] * l2[n], factors[3 * i + 1] * energy[n]) : 0;
+      const size = factors[3 * i + 2] * norms[n];
+      // A norm is rounded as a square, which matters more the smaller it is.
+      const loss = kind === "norm" && size > 0 ? Math.min(size / values[n], ROUNDING ** -0.5) : 1;
+      radii[n * width + i] = MARGIN * change + ROUNDING * size * loss;
+    }
+  }
+  if (order === 0) return radii;
+  const rates = new Float64Array(radii.length);
+  for (let n = 0; n < times.length; n++) {
+    const { start, weights } = rateWeights(times, n, order);
+    for (const [k, weight] of weights.entries()) {
+      if (weight === 0) continue;
+      for (let i = 0; i < width; i++) rates[n * width + i] += Math.abs(weight) * radii[(start + k) * width + i];
+    }
+  }
+  return rates;
+}
+
+/** Values that lie within `radii` of the true ones. */
+export interface Enclosure extends Series {
+  readonly radii: Float64Array;
+}
+
+/** The low and the high end of a part of a formula, at each time. */
+function partRange(
+  part: Expression,
+  measured: ReadonlyMap<string, Enclosure>,
+  times: Float64Array,
+  parameters: Bindings,
+): [Series, Series] {
+  const width = Math.max(1, ...[...part.symbols].map((name) => measured.get(name)?.width ?? 1));
+  const [low, high] = [0, 1].map(() => new Float64Array(width * times.length));
+  const plain = part.kind === "symbol" ? measured.get(part.name) : undefined;
+  for (let k = 0; k < low.length; k++) {
+    if (plain) {
+      low[k] = plain.values[k] - plain.radii[k];
+      high[k] = plain.values[k] + plain.radii[k];
+      continue;
+    }
+    const n = Math.floor(k / width);
+    [low[k], high[k]] = enclose(part, (name): Interval => {
+      const series = measured.get(name);
+      if (!series) return name === TIME ? [times[n], times[n]] : [parameters[name], parameters[name]];
+      const at = series.width === width ? k : n;
+      return [series.values[at] - series.radii[at], series.values[at] + series.radii[at]];
+    });
+  }
+  return [
+    { width, values: low },
+    { width, values: high },
+  ];
+}
+
+/** How far the full model's outputs can lie from `outputs`, given enclosures of its measurements. */
+export function outputBounds(
+  { formulas, inputs: { times } }: ReducedData,
+  outputs: Record<string, Float64Array>,
+  measured: ReadonlyMap<string, Enclosure>,
+  parameters: Bindings,
+): Record<string, Float64Array> {
+  const bounds: Record<string, Float64Array> = {};
+  for (const { name, parts } of formulas) {
+    const ranges = parts.map((part) => partRange(part, measured, times, parameters));
+    const join = (end: number): Float64Array =>
+      joinSeries(
+        ranges.map((range) => range[end]),
+        times.length,
+      ).values;
+    const [low, high, values] = [join(0), join(1), outputs[name]];
+    for (let k = 0; k < high.length; k++) {
+      const bound = Math.max(high[k] - values[k], values[k] - low[k]) + ROUNDING * Math.abs(values[k]);
+      high[k] = Number.isNaN(bound) ? Number.POSITIVE_INFINITY : bound;
+    }
+    bounds[name] = high;
+  }
+  return bounds;
+}

@@ -1,0 +1,155 @@
+import { symmetricEigen } from "../linalg/dense/eigen.js";
+import { product } from "../linalg/dense/products.js";
+import { type DenseMatrix, denseMatrix, fromColumns, type Matrix } from "../linalg/matrix.js";
+import { nativeAlgebra } from "../linalg/native-algebra.js";
+
+export function times(matrix: Matrix, vectors: DenseMatrix): DenseMatrix {
+  const result = denseMatrix(matrix.rows, vectors.columns);
+  if (result.values.length > 0 && matrix.columns > 0) nativeAlgebra.multiply(matrix, vectors.values, result.values);
+  return result;
+}
+
+/** aᵀ b. */
+export const inner = (a: DenseMatrix, b: DenseMatrix): DenseMatrix => product(a, b, { left: "transpose" });
+
+/** A Gram matrix resolves directions down to this fraction of its largest eigenvalue. Shorter ones wait a round. */
+const RESOLUTION = 1e-11;
+const MOST_ROUNDS = 6;
+
+/** The combinations of some vectors that are orthonormal, from their Gram matrix's eigenvalues above `cutoff`. */
+function whitening(gram: DenseMatrix, cutoff: number): DenseMatrix {
+  const { values, vectors } = symmetricEigen(gram);
+  const size = gram.rows;
+  const columns: Float64Array[] = [];
+  for (let k = size - 1; k >= 0 && values[k] > Math.max(cutoff, RESOLUTION * values[size - 1]); k--) {
+    columns.push(vectors.values.subarray(k * size, (k + 1) * size).map((entry) => entry / Math.sqrt(values[k])));
+  }
+  return fromColumns(size, columns);
+}
+
+export interface Expansion {
+  /** A column for each given vector, and a row for each member of the set. */
+  readonly coefficients: DenseMatrix;
+  /** The norm of what the coefficients leave of each vector. */
+  readonly remainders: Float64Array;
+}
+
+/**
+ * Vectors that are orthonormal in an inner product, and grow block by block: a rank-revealing QR factorisation made of
+ * matrix products. Gram matrices only choose the directions; what those leave is subtracted explicitly and measured
+ * again, so no digits are lost.
+ */
+export class OrthonormalSet {
+  count = 0;
+  private store: Float64Array = new Float64Array(0);
+  private readonly scratch: Float64Array[] = [];
+
+  /** Without a matrix the product is the Euclidean one. */
+  constructor(
+    readonly size: number,
+    private readonly gram?: Matrix,
+  ) {}
+
+  /** A view of the members from `start` on. */
+  members(start = 0): DenseMatrix {
+    return denseMatrix(this.size, this.count - start, this.store.subarray(start * this.size, this.count * this.size));
+  }
+
+  /** The squared norm of each vector. */
+  squares(vectors: DenseMatrix): Float64Array {
+    const images = this.image(vectors).values;
+    return Float64Array.from({ length: vectors.columns }, (_, j) => {
+      let sum = 0;
+      for (let k = j * this.size; k < (j + 1) * this.size; k++) sum += images[k] * vectors.values[k];
+      return sum;
+    });
+  }
+
+  /** Memory that is reused, since the first touch of a fresh page costs more than the arithmetic on it. */
+  private temporary(slot: number, columns: number): DenseMatrix {
+    const length = this.size * columns;
+    if (!(this.scratch[slot]?.length >= length)) this.scratch[slot] = new Float64Array(length);
+    return denseMatrix(this.size, columns, this.scratch[slot].subarray(0, length));
+  }
+
+  private image(vectors: DenseMatrix): DenseMatrix {
+    if (!this.gram || vectors.values.length === 0) return vectors;
+    const images = this.temporary(0, vectors.columns);
+    nativeAlgebra.multiply(this.gram, vectors.values, images.values);
+    return images;
+  }
+
+  /** Subtracts from the vectors their parts along the members from `start` on, and returns the coefficients. */
+  private project(vectors: DenseMatrix, start: number): DenseMatrix {
+    const members = this.members(start);
+    const coefficients = inner(members, this.image(vectors));
+    product(members, coefficients, { into: vectors, scale: -1, keep: 1 });
+    return coefficients;
+  }
+
+  /** Takes in what is new of directions that are nearly orthonormal. */
+  private adopt(directions: DenseMatrix): void {
+    this.project(directions, 0);
+    // A direction that has lost most of its length was rounding error.
+    const combinations = whitening(inner(directions, this.image(directions)), 0.25);
+    const start = this.count;
+    this.count += combinations.columns;
+    if (this.store.length < this.count * this.size) {
+      const larger = new Float64Array(Math.min(2 * this.count + 32, Math.max(this.count, this.size)) * this.size);
+      larger.set(this.store.subarray(0, start * this.size));
+      this.store = larger;
+    }
+    product(directions, combinations, { into: this.members(start) });
+  }
+
+  /** Grows until each vector lies within its threshold of the set, as far as rounding allows. */
+  append(vectors: DenseMatrix, thresholds: ArrayLike<number>): Expansion {
+    const { size } = this;
+    const width = vectors.columns;
+    const rest = this.temporary(1, width);
+    for (let j = 0; j < width; j++) {
+      const scale = thresholds[j] > 0 ? 1 / thresholds[j] : 0;
+      for (let k = j * size; k < (j + 1) * size; k++) rest.values[k] = scale * vectors.values[k];
+    }
+    const parts: { start: number; coefficients: DenseMatrix }[] = [];
+    let squares: Float64Array = new Float64Array(width);
+    for (let round = 0, start = 0; width > 0; round++) {
+      parts.push({ start, coefficients: this.project(rest, start) });
+      const gram = inner(rest, this.image(rest));
+      squares = squares.map((_, j) => gram.values[j * (width + 1)]);
+      if (round === MOST_ROUNDS || squares.every((square) => square <= 1)) break;
+      start = round === 0 ? this.count : 0;
+      const combinations = whitening(gram, 1);
+      this.adopt(product(rest, combinations, { into: this.temporary(2, combinations.columns) }));
+    }
+    const sum = denseMatrix(this.count, width);
+    for (const { start, coefficients } of parts) {
+      const { rows, values } = coefficients;
+      for (let j = 0; j < width; j++) {
+        for (let i = 0; i < rows; i++) sum.values[start + i + j * sum.rows] += thresholds[j] * values[i + j * rows];
+      }
+    }
+    return { coefficients: sum, remainders: squares.map((square, j) => thresholds[j] * Math.sqrt(Math.abs(square))) };
+  }
+
+  /** Grows until each vector lies within a fraction of its norm of the set. */
+  appendRelative(vectors: DenseMatrix, fraction: number): Expansion {
+    return this.append(
+      vectors,
+      this.squares(vectors).map((square) => fraction * Math.sqrt(square)),
+    );
+  }
+}
+
+/** Matrices side by side, continued with zeros to the height of the tallest, or to `rows`. */
+export function sideBySide(blocks: readonly DenseMatrix[], rows = Math.max(...blocks.map((b) => b.rows))): DenseMatrix {
+  const result = denseMatrix(
+    rows,
+    blocks.reduce((sum, block) => sum + block.columns, 0),
+  );
+  let at = 0;
+  for (const { rows: height, columns, values } of blocks) {
+    for (let j = 0; j < columns; j++) result.values.set(values.subarray(j * height, (j + 1) * height), rows * at++);
+  }
+  return result;
+}

@@ -1,0 +1,86 @@
+import type { Bindings } from "../expression/compile.js";
+import type { Parameter } from "../model/parameters.js";
+
+export const SAMPLINGS = ["latin-hypercube", "grid", "random"] as const;
+export type Sampling = (typeof SAMPLINGS)[number];
+
+/** Numbers in [0, 1) that depend on the seed alone: a Weyl sequence through an integer hash. */
+export function randomNumbers(seed: number): () => number {
+  let state = Math.imul(seed, 0x2c1b3c6d);
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x7feb352d);
+    bits = Math.imul(bits ^ (bits >>> 15), 0x846ca68b);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  };
+}
+
+/** A range whose ends differ by this factor is sampled evenly in the logarithm. */
+const WIDE = 5;
+const MOST_CORNERS = 64;
+
+export function isWide({ range: [low, high] }: Parameter): boolean {
+  return low * high > 0 && Math.max(high / low, low / high) >= WIDE;
+}
+
+/** Draws points from the box of the parameters' ranges. */
+export class Sampler {
+  readonly dimension: number;
+  private readonly varying: readonly Parameter[];
+  private readonly random: () => number;
+
+  constructor(
+    private readonly parameters: readonly Parameter[],
+    seed: number,
+  ) {
+    this.varying = parameters.filter(({ range }) => range[0] < range[1]);
+    this.dimension = this.varying.length;
+    this.random = randomNumbers(seed);
+  }
+
+  /** `fraction` places each parameter that varies. Beyond 0 and 1 it gives the ends of the range. */
+  private point(fraction: (axis: number) => number, isLogarithmic = true): Bindings {
+    const values = Object.fromEntries(this.parameters.map(({ name, range }) => [name, range[0]]));
+    for (const [axis, parameter] of this.varying.entries()) {
+      const [low, high] = parameter.range;
+      const s = fraction(axis);
+      const value = isLogarithmic && isWide(parameter) ? low * (high / low) ** s : low + s * (high - low);
+      values[parameter.name] = s >= 1 ? high : Math.min(high, Math.max(low, value));
+    }
+    return values;
+  }
+
+  private repeat(count: number, point: (index: number) => Bindings): Bindings[] {
+    return Array.from({ length: this.dimension === 0 ? 1 : count }, (_, index) => point(index));
+  }
+
+  /** All of them, or a random choice if they are many. */
+  corners(): Bindings[] {
+    const count = 2 ** this.dimension;
+    if (count <= MOST_CORNERS) return this.repeat(count, (index) => this.point((axis) => (index >> axis) & 1));
+    return this.repeat(MOST_CORNERS, () => this.point(() => Math.round(this.random())));
+  }
+
+  /** `count` points, or for a grid the largest one that has no more. */
+  draw(sampling: Sampling, count: number): Bindings[] {
+    if (sampling === "random") return this.repeat(count, () => this.point(this.random));
+    if (sampling === "grid") {
+      const side = Math.floor((count + 0.5) ** (1 / Math.max(1, this.dimension)));
+      const place = (index: number, axis: number): number => (Math.floor(index / side ** axis) % side) / (side - 1);
+      return this.repeat(side ** this.dimension, (index) =>
+        this.point((axis) => (side > 1 ? place(index, axis) : 0.5)),
+      );
+    }
+    const strata = this.varying.map(() => {
+      const keys = Array.from({ length: count }, this.random);
+      return [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
+    });
+    return this.repeat(count, (index) => this.point((axis) => (strata[axis][index] + this.random()) / count));
+  }
+
+  /** Random points on both scales, many of them on or near the faces of the box, where errors tend to be largest. */
+  probes(count: number): Bindings[] {
+    const nearEnds = (): number => 0.5 - 0.52 * Math.cos(Math.PI * this.random());
+    return this.repeat(count, (index) => this.point(nearEnds, index % 4 > 0));
+  }
+}
