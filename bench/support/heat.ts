@@ -48,9 +48,12 @@ export function ngsolve(dimension: number, method: string): HeatPeer {
 
 const cholesky = "-ksp_type preonly -pc_type cholesky";
 
+/** Factorises by supernodes, then converts to plain columns, whose solves make no tiny BLAS calls. */
+const columnwise = "-mat_cholmod_final_asis 0 -mat_cholmod_final_super 0 -mat_cholmod_final_resymbol 1";
+
 export const planePeers: HeatPeer[] = [
   { peer: "FreeFem++", method: "CHOLMOD", command: (domain) => peerCommand("FreeFem++", "heat_2d.edp", [domain]) },
-  dolfinx(2, "CHOLMOD", `${cholesky} -pc_factor_mat_solver_type cholmod`, "one"),
+  dolfinx(2, "CHOLMOD", `${cholesky} -pc_factor_mat_solver_type cholmod ${columnwise}`, "one"),
   dolfinx(2, "MUMPS", `${cholesky} -pc_factor_mat_solver_type mumps`, "all"),
   {
     peer: "scikit-fem",

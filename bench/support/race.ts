@@ -5,6 +5,8 @@ export interface Contender {
   command: Command;
   /** A small run that fills the compiler's and the file system's caches. It is not timed. */
   warmUp?: Command;
+  /** For a run of several minutes. */
+  once?: boolean;
 }
 
 export interface Series {
@@ -30,6 +32,7 @@ export function race(ours: Contender[], peers: Contender[], repeats: number): { 
   const limit = hopeless * Math.min(...peerSeries.map(({ runs }) => runs[0].seconds));
   for (let round = 1; round < repeats; round++) {
     series.forEach(({ runs }, i) => {
+      if (contenders[i].once) return;
       if (i < ours.length || runs[0].seconds <= limit) runs.push(runOnce(contenders[i]));
     });
   }
