@@ -10,6 +10,11 @@ export type Measurement = { readonly symbol: string } & (
       readonly order: number;
     }
   | /** √(stateᵀ · gram · state). */ { readonly kind: "norm"; readonly gram: Matrix }
+  | /** vᵀ · gram · v, where v is the state's time derivative of this order. */ {
+      readonly kind: "quadratic";
+      readonly gram: Matrix;
+      readonly order: number;
+    }
   | /** The largest or smallest entry of rows · state. */ { readonly kind: "max" | "min"; readonly rows: Matrix }
   | /** Any other number, which takes the full model to compute. */ {
       readonly kind: "general";
@@ -44,4 +49,9 @@ export interface OutputSeries {
 
 export function measurementWidth(measurement: Measurement): number {
   return measurement.kind === "linear" ? measurement.rows.rows : 1;
+}
+
+/** The time derivative of the state that a measurement reads. */
+export function measurementOrder(measurement: Measurement): number {
+  return "order" in measurement ? measurement.order : 0;
 }

@@ -2,7 +2,14 @@ import { type Bindings, compile, type Evaluator } from "../expression/compile.js
 import { type Expression, TIME } from "../expression/tree.js";
 import type { Algebra } from "../linalg/algebra.js";
 import { RunError } from "../support/errors.js";
-import { type Formula, type Measurement, measurementWidth, type OutputSeries, type Outputs } from "./outputs.js";
+import {
+  type Formula,
+  type Measurement,
+  measurementOrder,
+  measurementWidth,
+  type OutputSeries,
+  type Outputs,
+} from "./outputs.js";
 
 /** Values of `width` numbers each, time after time. */
 export interface Series {
@@ -10,23 +17,25 @@ export interface Series {
   readonly values: Float64Array;
 }
 
-/** The first of the three neighbouring times (or fewer, if there are no more) whose parabola gives rates at time n. */
-function stencilStart(count: number, n: number): number {
-  return Math.max(0, Math.min(n - 1, count - 3));
-}
-
 /**
- * The weights with which values at neighbouring times give the first or second derivative at time n, by the parabola
- * through them.
+ * The weights with which values at neighbouring times give the first or second derivative at time n, by the polynomial
+ * through `order + 2` of them (or fewer, if there are no more). That is second order at the ends and on uneven steps too.
  */
 export function rateWeights(times: ArrayLike<number>, n: number, order: number): { start: number; weights: number[] } {
-  const start = stencilStart(times.length, n);
-  const nodes = Array.from({ length: Math.min(3, times.length) }, (_, k) => times[start + k]);
+  const count = Math.min(order + 2, times.length);
+  const start = Math.max(0, Math.min(n - 1, times.length - count));
+  const nodes = Array.from({ length: count }, (_, k) => times[start + k]);
   const weights = nodes.map((node, k) => {
-    const others = nodes.filter((_, j) => j !== k);
-    const denominator = others.reduce((product, other) => product * (node - other), 1);
-    if (order > others.length) return 0;
-    return (order === others.length ? order : 2 * times[n] - others[0] - others[1]) / denominator;
+    // The Lagrange polynomial's value and first two derivatives at time n, factor by factor.
+    let [value, slope, curvature] = [1, 0, 0];
+    for (const [j, other] of nodes.entries()) {
+      if (j === k) continue;
+      const [offset, gap] = [times[n] - other, node - other];
+      curvature = (curvature * offset + 2 * slope) / gap;
+      slope = (slope * offset + value) / gap;
+      value *= offset / gap;
+    }
+    return [value, slope, curvature][order];
   });
   return { start, weights };
 }
@@ -112,17 +121,17 @@ function measurer(
   algebra: Algebra,
 ): (state: Float64Array, bindings: Bindings) => ArrayLike<number> {
   if (measurement.kind === "general") return (state, bindings) => [measurement.measure(state, bindings)];
-  const matrix = measurement.kind === "norm" ? measurement.gram : measurement.rows;
+  const matrix = "gram" in measurement ? measurement.gram : measurement.rows;
   const product = new Float64Array(matrix.rows);
   return (state) => {
     algebra.multiply(matrix, state, product);
     if (measurement.kind === "linear") return product;
-    let value = measurement.kind === "norm" ? 0 : product[0];
+    let value = "gram" in measurement ? 0 : product[0];
     if (measurement.kind === "max") for (let i = 1; i < product.length; i++) value = Math.max(value, product[i]);
     else if (measurement.kind === "min") for (let i = 1; i < product.length; i++) value = Math.min(value, product[i]);
     else {
       for (let i = 0; i < product.length; i++) value += product[i] * state[i];
-      value = Math.sqrt(Math.max(0, value));
+      if (measurement.kind === "norm") value = Math.sqrt(Math.max(0, value));
     }
     return [value];
   };
@@ -153,37 +162,105 @@ class Tape {
   }
 }
 
-/** Measures states as they pass, and keeps nothing else of them. */
+/** Differentiates a stream of vectors, a step or two behind it, from the last few alone. */
+class RateWindow {
+  private readonly times: number[] = [];
+  private readonly vectors: Float64Array[] = [];
+  /** How many of the window's times have had their derivative. */
+  private served = 0;
+  private rate: Float64Array | undefined;
+
+  constructor(
+    private readonly order: number,
+    private readonly receive: (rate: Float64Array) => void,
+  ) {}
+
+  push(time: number, vector: Float64Array): void {
+    const isFull = (): boolean => this.times.length === this.order + 2;
+    if (isFull()) {
+      this.times.shift();
+      this.vectors[0].set(vector);
+      this.vectors.push(...this.vectors.splice(0, 1));
+      this.served--;
+    } else this.vectors.push(vector.slice());
+    this.times.push(time);
+    if (isFull()) this.serve(2);
+  }
+
+  serve(upTo = this.times.length): void {
+    for (; this.served < upTo; this.served++) {
+      this.rate ??= new Float64Array(this.vectors[0].length);
+      const rate = this.rate.fill(0);
+      for (const [k, weight] of rateWeights(this.times, this.served, this.order).weights.entries()) {
+        const vector = this.vectors[k];
+        for (let i = 0; i < rate.length; i++) rate[i] += weight * vector[i];
+      }
+      this.receive(rate);
+    }
+  }
+}
+
+/** The time derivatives of a whole state, as far as the scheme has them. */
+export interface Rates {
+  readonly velocity?: Float64Array;
+  readonly acceleration?: Float64Array;
+}
+
+/** One measurement over a run. It reads the highest derivative that it can use, and differences make up the rest. */
+class Channel {
+  private readonly tape = new Tape();
+  private readonly measure;
+  private missingOrder = 0;
+  private window: RateWindow | undefined;
+
+  constructor(
+    readonly measurement: Measurement,
+    algebra: Algebra,
+  ) {
+    this.measure = measurer(measurement, algebra);
+  }
+
+  record(bindings: Bindings, derivatives: readonly Float64Array[]): void {
+    const wanted = measurementOrder(this.measurement);
+    const given = Math.min(wanted, derivatives.length - 1);
+    this.missingOrder = wanted - given;
+    if (this.missingOrder > 0 && this.measurement.kind === "quadratic") {
+      this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
+      this.window.push(bindings[TIME], derivatives[given]);
+    } else this.tape.append(this.measure(derivatives[given], bindings));
+  }
+
+  finish(times: Float64Array): Series {
+    this.window?.serve();
+    const series = { width: measurementWidth(this.measurement), values: this.tape.values() };
+    return this.missingOrder > 0 && !this.window ? differentiateSeries(times, series, this.missingOrder) : series;
+  }
+}
+
+/** Measures states as they pass, and keeps no more than the last few of them. */
 export class OutputRecorder {
   private readonly times = new Tape();
-  private readonly channels;
+  private readonly channels: Channel[];
 
   constructor(
     private readonly outputs: Outputs,
     algebra: Algebra,
     private readonly parameters: Bindings,
   ) {
-    this.channels = outputs.measurements.map((measurement) => ({
-      measurement,
-      measure: measurer(measurement, algebra),
-      tape: new Tape(),
-    }));
+    this.channels = outputs.measurements.map((measurement) => new Channel(measurement, algebra));
   }
 
-  record(time: number, state: Float64Array): void {
+  /** Every state of a run must come with the same rates. */
+  record(time: number, state: Float64Array, { velocity, acceleration }: Rates = {}): void {
     this.times.append([time]);
     const bindings = { ...this.parameters, [TIME]: time };
-    for (const { measure, tape } of this.channels) tape.append(measure(state, bindings));
+    const derivatives = !velocity ? [state] : acceleration ? [state, velocity, acceleration] : [state, velocity];
+    for (const channel of this.channels) channel.record(bindings, derivatives);
   }
 
   finish(): OutputSeries & { times: Float64Array } {
     const times = this.times.values();
-    const measured = new Map<string, Series>();
-    for (const { measurement, tape } of this.channels) {
-      const series = { width: measurementWidth(measurement), values: tape.values() };
-      const order = measurement.kind === "linear" ? measurement.order : 0;
-      measured.set(measurement.symbol, order > 0 ? differentiateSeries(times, series, order) : series);
-    }
+    const measured = new Map(this.channels.map((channel) => [channel.measurement.symbol, channel.finish(times)]));
     return { times, ...compileFormulas(this.outputs.formulas)(times, measured, this.parameters) };
   }
 }

@@ -80,9 +80,10 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
       solver = method;
     },
   };
-  for (const { time, values } of plan.scheme.states(model, { ...plan, parameters, solver: problem.solver, log })) {
+  for (const state of plan.scheme.states(model, { ...plan, parameters, solver: problem.solver, log })) {
+    const { time, values } = state;
     last = values;
-    recorder.record(time, values);
+    recorder.record(time, values, state);
     error = errors?.(values, { ...parameters, [TIME]: time });
     peakError = error && largerErrors(error, peakError);
     await options.onSnapshot?.({ time, step, isLast: time === plan.times.at(-1), fields });

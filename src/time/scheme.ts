@@ -1,9 +1,10 @@
 import type { Bindings } from "../expression/compile.js";
 import type { SolverOptions } from "../linalg/algebra.js";
 import type { Model } from "../model/model.js";
+import type { Rates } from "../model/recorder.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 
-export interface State {
+export interface State extends Rates {
   readonly time: number;
   /** The free unknowns, then the prescribed ones. The array is reused: copy what must outlive the step. */
   readonly values: Float64Array;

@@ -111,6 +111,9 @@ function refuseUnsplit({ parameters, unsplitTerms, load, prescribed, initial, ou
     );
   }
   for (const measurement of outputs.measurements) {
+    if (measurement.kind === "quadratic") {
+      throw new InputError("an energy cannot be reduced", { hint: "Leave it out of the outputs, or measure l2(u)." });
+    }
     if (measurement.kind !== "general") continue;
     throw new InputError(`an output of ${measurement.description} cannot be reduced, since it takes the whole mesh`, {
       hint: "Measure what is linear in the unknown, or its l2, max or min, and put the arithmetic outside: mean(u)^2.",

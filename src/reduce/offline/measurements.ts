@@ -43,7 +43,7 @@ export function reduceMeasurements(full: FullOrder, norms: Norms, basis: DenseMa
   const products = [norms.l2, norms.energy];
   const masses = diagonal(full.stateProduct);
   return outputs.measurements.flatMap((measurement): ReducedMeasurement[] => {
-    if (measurement.kind === "general") return [];
+    if (measurement.kind === "general" || measurement.kind === "quadratic") return [];
     const { symbol, kind } = measurement;
     if (measurement.kind === "norm") {
       const gram = asSparse(measurement.gram);
