@@ -7,6 +7,7 @@
 namespace chronopde::bindings {
 
 void registerSparseCholesky(Napi::Object exports);
+void registerSparseIterative(Napi::Object exports);
 
 namespace {
 
@@ -75,6 +76,7 @@ void registerSparse(Napi::Env, Napi::Object exports) {
   define(exports, "sparseLuFactorize", luFactorize);
   define(exports, "sparseLuSolve", luSolve);
   registerSparseCholesky(exports);
+  registerSparseIterative(exports);
 }
 
 }  // namespace chronopde::bindings

@@ -40,8 +40,7 @@ Napi::Value instructionSets(Info info) {
 }
 
 Napi::Value analyze(Info info) {
-  sparse::Pattern pattern = squarePatternArguments(info, 0);
-  require(isSymmetric(pattern), "a Cholesky factorisation needs a symmetric pattern");
+  sparse::Pattern pattern = symmetricPatternArguments(info, 0);
   const auto coordinates = doubles(info[3], "positions");
   const sparse::Positions positions{vectorCount(coordinates, "positions", pattern.rows()), coordinates.data};
   return wrap(info.Env(), std::make_shared<Analysis>(std::move(pattern), positions, orderingArgument(info[4]),

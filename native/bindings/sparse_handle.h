@@ -73,6 +73,12 @@ inline sparse::Pattern squarePatternArguments(const Napi::CallbackInfo& info, st
   return sparse::checkedCopy(view);
 }
 
+inline sparse::Pattern symmetricPatternArguments(const Napi::CallbackInfo& info, std::size_t first) {
+  sparse::Pattern pattern = squarePatternArguments(info, first);
+  if (!isSymmetric(pattern)) reject("the pattern", "symmetric");
+  return pattern;
+}
+
 // The number of vectors of `length` numbers that lie one after another in `vectors`.
 inline int vectorCount(Span<double> vectors, const char* name, std::size_t length) {
   const std::size_t found = length == 0 ? 0 : vectors.size / length;

@@ -5,6 +5,11 @@
 
 namespace chronopde::sparse {
 
+template <typename... Vectors>
+std::size_t bytesOf(const Vectors&... vectors) {
+  return ((vectors.capacity() * sizeof(typename Vectors::value_type)) + ...);
+}
+
 // Compressed rows in someone else's memory: `start` has rows + 1 numbers and `index` has `entries`.
 struct PatternView {
   int rows;
@@ -27,6 +32,8 @@ struct Pattern {
 
 struct Matrix : Pattern {
   std::vector<double> values;
+
+  std::size_t bytes() const { return bytesOf(start, index, values); }
 };
 
 [[noreturn]] void rejectPattern();
@@ -35,10 +42,5 @@ struct Matrix : Pattern {
 Pattern checkedCopy(const PatternView& view);
 
 bool isSymmetric(const Pattern& pattern);
-
-template <typename... Vectors>
-std::size_t bytesOf(const Vectors&... vectors) {
-  return ((vectors.capacity() * sizeof(typename Vectors::value_type)) + ...);
-}
 
 }  // namespace chronopde::sparse

@@ -12,15 +12,19 @@ void multiplyRows(const PatternView pattern, const double* values, const double*
   for (int row = begin; row < end; ++row) {
     const unsigned first = pattern.start[row], last = pattern.start[row + 1];
     if (first > last || last > static_cast<unsigned>(pattern.entries)) rejectPattern();
-    double sums[vectors] = {};
-    for (std::size_t entry = first; entry < last; ++entry) {
+    // Two sums for each vector, so that an addition need not wait for the one before.
+    double even[vectors] = {}, odd[vectors] = {};
+    const auto add = [&](double* sums, std::size_t entry) {
       const std::size_t column = pattern.index[entry];
       if (column >= columns) rejectPattern();
       for (int k = 0; k < vectors; ++k) sums[k] += values[entry] * x[column + k * columns];
-    }
+    };
+    std::size_t entry = first;
+    for (; entry + 1 < last; entry += 2) add(even, entry), add(odd, entry + 1);
+    if (entry < last) add(even, entry);
     for (int k = 0; k < vectors; ++k) {
       double& result = y[row + k * rows];
-      result = keep == 0 ? scale * sums[k] : scale * sums[k] + keep * result;
+      result = scale * (even[k] + odd[k]) + (keep == 0 ? 0 : keep * result);
     }
   }
 }

@@ -106,7 +106,7 @@ void Recurrence::prepareStep(const Task& task) {
                              right_[k].data(), states_[k].data(), pending_.data() + task.firstColumn,
                              task.endColumn - task.firstColumn, k > 0);
   }
-  halves.forward(task);
+  halves.forward(task, true);
 }
 
 void Recurrence::start(const std::vector<const double*>& states) {

@@ -7,16 +7,16 @@ namespace chronopde::sparse {
 namespace {
 
 // In doubles. The factor is read as one stream, which the processor foresees badly among the scattered slots.
-constexpr int prefetchDistance = 256;
+constexpr std::ptrdiff_t prefetchDistance = 512;
 
-template <bool forward, int length>
-CHRONOPDE_INLINE void prefetch(const double* values) {
+template <int length>
+CHRONOPDE_INLINE void prefetch(const double* values, std::ptrdiff_t distance) {
   // As a number, because the address may lie outside the factor.
-  const auto ahead =
-      reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * (forward ? prefetchDistance : -prefetchDistance);
+  const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * distance;
   CHRONOPDE_UNROLL
-  for (int line = 0; line < length; line += 8)
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
+  for (int line = 0; line < length; line += 8) {
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line), 0, 2);
+  }
 }
 
 // A panel, the slots of the rows below its triangle, and its own unknowns within the work vector.
@@ -25,6 +25,7 @@ struct Panel {
   const int* slots;
   int strips;
   double* own;
+  std::ptrdiff_t ahead;  // where to prefetch, from the values being read
 };
 
 template <int width, typename Value>
@@ -60,7 +61,7 @@ CHRONOPDE_INLINE void forwardOne(const Panel& panel, double* work) {
   const double* strip = panel.values + triangleLength(width);
   const int* slots = panel.slots;
   for (int left = panel.strips; left > 0; --left, strip += width * stripHeight, slots += stripHeight) {
-    prefetch<true, width * stripHeight>(strip);
+    prefetch<width * stripHeight>(strip, panel.ahead);
     CHRONOPDE_UNROLL
     for (int row = 0; row < stripHeight; row += lanes) {
       Vector<lanes> sum = load<lanes>(strip + row) * x[0];
@@ -79,7 +80,7 @@ CHRONOPDE_INLINE void backwardOne(const Panel& panel, const double* work) {
   const int* slots = panel.slots + panel.strips * stripHeight;
   for (int left = panel.strips; left > 0; --left) {
     strip -= width * stripHeight, slots -= stripHeight;
-    prefetch<false, width * stripHeight>(strip);
+    prefetch<width * stripHeight>(strip, panel.ahead);
     CHRONOPDE_UNROLL
     for (int row = 0; row < stripHeight; row += lanes) {
       Vector<lanes> below;
@@ -117,7 +118,7 @@ CHRONOPDE_INLINE void substituteMany(const Panel& panel, double* work, std::size
     for (std::size_t step = 0; step < std::size_t(panel.strips); ++step) {
       const std::size_t index = forward ? step : panel.strips - 1 - step;
       const double* const strip = panel.values + triangleLength(width) + index * width * stripHeight;
-      prefetch<forward, width * stripHeight>(strip);
+      prefetch<width * stripHeight>(strip, panel.ahead);
       CHRONOPDE_UNROLL
       for (int row = 0; row < stripHeight; ++row) {
         double* const slot = work + panel.slots[index * stripHeight + row] * vectors + first;
@@ -147,7 +148,7 @@ struct Sweep {
       if constexpr (candidate > 1) substitute<lanes, candidate - 1>(panel, width, work);
       return;
     }
-    prefetch<forward, triangleLength(candidate)>(panel.values);
+    prefetch<triangleLength(candidate)>(panel.values, panel.ahead);
     if constexpr (vectors > 1) {
       substituteMany<forward, std::min(lanes, vectors), candidate>(panel, work, vectors);
     } else if constexpr (forward) {
@@ -158,7 +159,7 @@ struct Sweep {
   }
 
   template <int lanes>
-  CHRONOPDE_INLINE static void run(const Substitution* state, const Task* task) {
+  CHRONOPDE_INLINE static void run(const Substitution* state, const Task* task, std::ptrdiff_t ahead) {
     const Supernode* const nodes = state->analysis.supernodes.data();
     const int* const slots = state->analysis.slots.data();
     double* const work = state->work;
@@ -171,7 +172,7 @@ struct Sweep {
         const std::size_t length = panelLength(width, node.height - end);
         if constexpr (!forward) values -= length;
         const Panel panel{values, slots + node.rows + end, stripsFor(node.height - end),
-                          work + std::size_t(node.firstColumn + end - width) * vectors};
+                          work + std::size_t(node.firstColumn + end - width) * vectors, ahead};
         substitute<lanes>(panel, width, work);
         if constexpr (forward) values += length;
       }
@@ -180,10 +181,10 @@ struct Sweep {
 };
 
 template <bool forward>
-void sweep(const Substitution& state, const Task& task) {
-  if (state.vectors == 1) return dispatch<Sweep<forward, 1>>(state.instructions, &state, &task);
-  if (state.vectors == 4) return dispatch<Sweep<forward, 4>>(state.instructions, &state, &task);
-  dispatch<Sweep<forward, 8>>(state.instructions, &state, &task);
+void sweep(const Substitution& state, const Task& task, std::ptrdiff_t ahead) {
+  if (state.vectors == 1) return dispatch<Sweep<forward, 1>>(state.instructions, &state, &task, ahead);
+  if (state.vectors == 4) return dispatch<Sweep<forward, 4>>(state.instructions, &state, &task, ahead);
+  dispatch<Sweep<forward, 8>>(state.instructions, &state, &task, ahead);
 }
 
 template <typename Visit>
@@ -197,17 +198,20 @@ void forEachGhost(const Substitution& state, const Task& task, Visit visit) {
 
 }  // namespace
 
-void Substitution::forward(const Task& task) const {
+void Substitution::forward(const Task& task, bool afterBackward) const {
   forEachGhost(*this, task, [](double& ghost, double&) { ghost = 0; });
   for (const int child : task.children) {
     forEachGhost(*this, analysis.tasks[child], [](double& ghost, double& origin) { origin += ghost; });
   }
-  sweep<true>(*this, task);
+  // A leaf that is still in the cache leaves the memory idle, so fetch what the backward half will read next.
+  const std::ptrdiff_t length =
+      analysis.supernodes[task.endSupernode].values - analysis.supernodes[task.firstSupernode].values;
+  sweep<true>(*this, task, afterBackward && task.children.empty() ? -length : prefetchDistance);
 }
 
 void Substitution::backward(const Task& task) const {
   forEachGhost(*this, task, [](double& ghost, double& origin) { ghost = origin; });
-  sweep<false>(*this, task);
+  sweep<false>(*this, task, -prefetchDistance);
 }
 
 }  // namespace chronopde::sparse

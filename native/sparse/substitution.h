@@ -14,7 +14,7 @@ struct Substitution {
   int vectors;
 
   // Applies L⁻¹ to the task's unknowns. Its children must be done.
-  void forward(const Task& task) const;
+  void forward(const Task& task, bool afterBackward = false) const;
   // Applies L⁻ᵀ to the task's unknowns, and leaves the solution in its ghosts too. Its parent must be done.
   void backward(const Task& task) const;
 };

@@ -9,6 +9,8 @@ import type { SparseOptions } from "./sparse/method.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
 
+const TYPICAL_STEPS = 100;
+
 function allSparse(parts: Combination): parts is SparseCombination {
   return parts.every(({ matrix }) => matrix?.kind === "sparse");
 }
@@ -40,7 +42,7 @@ function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurren
   }
   const left = combineSparse(system.left);
   const right = system.right.map((parts) => combineSparse(parts, left));
-  const solver = new SparseSolver(left, options);
+  const solver = new SparseSolver(left, { ...options, expectedSolves: options?.expectedSolves ?? TYPICAL_STEPS });
   const { chosen } = solver;
   if (
     chosen instanceof Cholesky &&

@@ -12,7 +12,7 @@ import {
 } from "./kernels.js";
 import type { Pattern } from "./matrix.js";
 import { requireMemory } from "./memory.js";
-import type { Method, SparseOptions } from "./method.js";
+import type { Factor, SparseOptions } from "./method.js";
 
 export interface Analysis extends AnalysisSummary {
   readonly handle: Handle<"analysis">;
@@ -49,7 +49,7 @@ function chooseInstructions(wanted: string | undefined = process.env.CHRONOPDE_I
   });
 }
 
-export class Cholesky implements Method {
+export class Cholesky implements Factor {
   readonly name = "sparse Cholesky";
   readonly #handle: Handle<"cholesky">;
 

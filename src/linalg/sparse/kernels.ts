@@ -1,6 +1,10 @@
 import { addon, callNative } from "../addon.js";
 import type { Pattern } from "./matrix.js";
 
+// OpenBLAS reads this as it is loaded. Its idle threads would spin for 2²⁶ cycles on the cores that ours need; 2¹⁸
+// still spans the gaps inside a LAPACK routine.
+process.env.OPENBLAS_THREAD_TIMEOUT ??= "18";
+
 /** A native object, which only the addon can look into. */
 export interface Handle<Kind extends string = string> {
   readonly kind: Kind;
@@ -14,6 +18,14 @@ export interface AnalysisSummary {
   readonly factorBytes: number;
   /** Floating-point operations of one factorisation. */
   readonly operations: number;
+}
+
+interface Outcome {
+  readonly converged: boolean;
+  readonly residual: number;
+  readonly iterations: number;
+  /** In products with the matrix. */
+  readonly work: number;
 }
 
 type Indices = [rowStart: Int32Array, columnIndex: Int32Array, columns: number];
@@ -44,6 +56,9 @@ interface Kernels {
     loadCount: number,
     ...right: Float64Array[]
   ): Handle<"recurrence">;
+  gradientsCreate(...given: [...Indices, values: Float64Array]): Handle<"gradients">;
+  gradientsSolve(solver: Handle<"gradients">, vector: Float64Array, tolerance: number, mostWork: number): Outcome;
+  gradientsCopyValues(solver: Handle<"gradients">, values: Float64Array): void;
   recurrenceStart(recurrence: Handle<"recurrence">, ...states: Float64Array[]): void;
   recurrenceAdvance(
     recurrence: Handle<"recurrence">,

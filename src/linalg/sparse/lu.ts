@@ -2,9 +2,9 @@ import type { SparseMatrix } from "../matrix.js";
 import { dispose, type Handle, indicesOf, native } from "./kernels.js";
 import type { ComplexSparseMatrix } from "./matrix.js";
 import { requireMemory } from "./memory.js";
-import type { Method, SparseOptions } from "./method.js";
+import type { Factor, SparseOptions } from "./method.js";
 
-export class Lu implements Method {
+export class Lu implements Factor {
   readonly name = "sparse LU";
   readonly #handle: Handle<"lu">;
 

@@ -1,3 +1,4 @@
+import { InputError } from "../../support/errors.js";
 import type { SolverOptions } from "../algebra.js";
 import type { InstructionSet, Ordering } from "./kernels.js";
 
@@ -9,10 +10,22 @@ export interface SparseOptions extends SolverOptions {
   memoryLimit?: number;
 }
 
-/** One way of solving, set up for one pattern. */
-export interface Method {
+export function checkOptions({ method = "auto", tolerance, positions }: SparseOptions, size: number): void {
+  if (!["auto", "direct", "iterative"].includes(method)) {
+    throw new InputError(`the solver's method must be auto, direct or iterative, not ${method}`);
+  }
+  if (tolerance !== undefined && !(tolerance > 0 && tolerance < 1)) {
+    throw new InputError(`the solver's tolerance must lie between 0 and 1, not ${tolerance}`);
+  }
+  if (positions && positions.columns !== size) {
+    throw new InputError(`positions must have a column for each of the ${size} unknowns, not ${positions.columns}`);
+  }
+}
+
+/** A factorisation, set up for one pattern. */
+export interface Factor {
   readonly name: string;
-  /** Takes values on the pattern. False if the method breaks down on them. */
+  /** Takes values on the pattern. False if it breaks down on them. */
   factorize(values: Float64Array): boolean;
   solve(vectors: Float64Array): void;
   dispose(): void;

@@ -1,7 +1,7 @@
 import { InputError } from "../../support/errors.js";
 import type { SparseMatrix } from "../matrix.js";
 import type { ComplexSparseMatrix } from "./matrix.js";
-import type { Method } from "./method.js";
+import type { Factor } from "./method.js";
 
 type Sparse = SparseMatrix | ComplexSparseMatrix;
 
@@ -50,7 +50,7 @@ function amplify(
  * Skeel (1979), which no scaling of the rows changes. The size of a pivot cannot tell: in a singular matrix the noise
  * in the last one grows with the mesh, and in a regular one with a high contrast it can be smaller than that.
  */
-export function conditionEstimate(matrix: Sparse, method: Method): number {
+export function conditionEstimate(matrix: Sparse, factor: Factor): number {
   const width = matrix.kind === "sparse" ? 1 : 2;
   const entries = width === 1 ? matrix.values : moduli(matrix.values, width);
   // Positive, like the commonest null vector, but without a symmetry that could hide another.
@@ -58,9 +58,9 @@ export function conditionEstimate(matrix: Sparse, method: Method): number {
   for (let k = 0; k < z.length; k++)
     z[k] = 1 + (Math.imul(k * 40503 + 1, Math.imul(k, 2654435761 | 0) >>> 7) >>> 0) / 2 ** 32;
   amplify(matrix, entries, z, width);
-  method.solve(z);
+  factor.solve(z);
   const before = amplify(matrix, entries, z, width);
-  method.solve(z);
+  factor.solve(z);
   const sizes = moduli(z, width);
   let after = 0;
   for (let k = 0; k < sizes.length; k++) after += sizes[k];
@@ -68,6 +68,6 @@ export function conditionEstimate(matrix: Sparse, method: Method): number {
 }
 
 /** Whether a factorised matrix is regular to working precision. */
-export function isRegular(matrix: Sparse, method: Method): boolean {
-  return matrix.rows === 0 || conditionEstimate(matrix, method) < 1 / NOISE;
+export function isRegular(matrix: Sparse, factor: Factor): boolean {
+  return matrix.rows === 0 || conditionEstimate(matrix, factor) < 1 / NOISE;
 }
