@@ -2,6 +2,7 @@
 
 #include "error.h"
 #include "sparse/elimination.h"
+#include "sparse/vectors.h"
 
 namespace chronopde::sparse {
 
@@ -19,31 +20,32 @@ Substitution Cholesky::substitution(double* work, int vectors) const {
   return {*analysis_, factor_.data(), instructions_, work, vectors};
 }
 
-void Cholesky::solve(double* vectors, int count) {
+template <std::size_t lanes>
+void Cholesky::solveTogether(double* vectors, std::size_t count) {
   const std::size_t size = analysis_->size();
-  const int* const permutation = analysis_->permutation.data();
-  while (count > 0) {
-    const std::size_t lanes = count == 1 ? 1 : count <= 4 ? 4 : 8, used = std::min<std::size_t>(lanes, count);
-    double* const work = work_.atLeast(analysis_->slotCount() * lanes);
-    const Substitution halves = substitution(work, static_cast<int>(lanes));
-    const auto forward = [&](const Task& task) {
-      for (int column = task.firstColumn; column < task.endColumn; ++column) {
-        for (std::size_t k = 0; k < lanes; ++k)
-          work[column * lanes + k] = k < used ? vectors[permutation[column] + k * size] : 0;
-      }
-      halves.forward(task);
-    };
-    const auto backward = [&](const Task& task) {
-      halves.backward(task);
-      for (int column = task.firstColumn; column < task.endColumn; ++column) {
-        for (std::size_t k = 0; k < used; ++k) vectors[permutation[column] + k * size] = work[column * lanes + k];
-      }
-    };
-    traverse(*analysis_, skipTask, forward);
-    traverse(*analysis_, backward, skipTask);
-    vectors += used * size;
-    count -= static_cast<int>(used);
+  const int* const columnOf = analysis_->columnOf.data();
+  double* const work = work_.atLeast(analysis_->slotCount() * lanes);
+  const Substitution halves = substitution(work, lanes);
+  forEntries(analysis_->size(), [=](int unknown) {
+    for (std::size_t k = 0; k < lanes; ++k)
+      work[columnOf[unknown] * lanes + k] = k < count ? vectors[unknown + k * size] : 0;
+  });
+  traverse(*analysis_, skipTask, [&](const Task& task) { halves.forward(task); });
+  traverse(
+      *analysis_, [&](const Task& task) { halves.backward(task); }, skipTask);
+  forEntries(analysis_->size(), [=](int unknown) {
+    for (std::size_t k = 0; k < lanes && k < count; ++k)
+      vectors[unknown + k * size] = work[columnOf[unknown] * lanes + k];
+  });
+}
+
+void Cholesky::solve(double* vectors, int count) {
+  for (; count > 4; count -= 8) {
+    solveTogether<8>(vectors, std::min(count, 8));
+    vectors += std::min(count, 8) * std::size_t(analysis_->size());
   }
+  if (count > 1) solveTogether<4>(vectors, count);
+  if (count == 1) solveTogether<1>(vectors, count);
 }
 
 }  // namespace chronopde::sparse

@@ -22,6 +22,9 @@ class Cholesky {
   std::size_t bytes() const { return factor_.bytes() + work_.bytes(); }
 
  private:
+  template <std::size_t lanes>
+  void solveTogether(double* vectors, std::size_t count);
+
   const std::shared_ptr<const Analysis> analysis_;
   const Instructions instructions_;
   Buffer factor_, work_;

@@ -15,7 +15,7 @@ CHRONOPDE_INLINE void prefetch(const double* values, std::ptrdiff_t distance) {
   const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * distance;
   CHRONOPDE_UNROLL
   for (int line = 0; line < length; line += 8) {
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line), 0, 2);
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
   }
 }
 
