@@ -7,6 +7,11 @@ export function benchFile(path: string): string {
 
 export const builtCommand: string = benchFile("../dist/cli/main.js");
 
+/** The built library, loaded only by the workloads that measure in process. */
+export function loadLibrary(): Promise<typeof import("../../src/index.js")> {
+  return import(new URL("../../dist/index.js", import.meta.url).href);
+}
+
 /** The built command with these arguments, and a `--set` for each of the settings. */
 export function chronopde(args: string[], settings: Record<string, string | number> = {}): Command {
   const sets = Object.entries(settings).flatMap(([key, value]) => ["--set", `${key}=${JSON.stringify(value)}`]);

@@ -5,8 +5,6 @@ export interface Contender {
   command: Command;
   /** A small run that fills the compiler's and the file system's caches. It is not timed. */
   warmUp?: Command;
-  /** For a run of several minutes. */
-  once?: boolean;
 }
 
 export interface Series {
@@ -16,6 +14,9 @@ export interface Series {
 
 /** A peer that takes this many times as long as the fastest peer cannot win by noise, so it is not repeated. */
 const hopeless = 1.5;
+
+/** Nor is a peer repeated that takes more than so many seconds. */
+const patience = 45;
 
 function runOnce({ name, command }: Contender): Run {
   const run = measure(command);
@@ -29,10 +30,9 @@ export function race(ours: Contender[], peers: Contender[], repeats: number): { 
   for (const { warmUp } of contenders) if (warmUp) measure(warmUp);
   const series = contenders.map((contender) => ({ name: contender.name, runs: [runOnce(contender)] }));
   const peerSeries = series.slice(ours.length);
-  const limit = hopeless * Math.min(...peerSeries.map(({ runs }) => runs[0].seconds));
+  const limit = Math.min(patience, ...peerSeries.map(({ runs }) => hopeless * runs[0].seconds));
   for (let round = 1; round < repeats; round++) {
     series.forEach(({ runs }, i) => {
-      if (contenders[i].once) return;
       if (i < ours.length || runs[0].seconds <= limit) runs.push(runOnce(contenders[i]));
     });
   }

@@ -1,4 +1,5 @@
-import { dolfinx, ngsolve, runHeatContest } from "../support/heat.js";
+import { dolfinx, type HeatPeer, ngsolve, runHeatContest } from "../support/heat.js";
+import { canUseMpi } from "../support/peers.js";
 import type { Workload } from "../support/workload.js";
 
 /** Each solve starts from the Galerkin projection on the earlier solutions (Fischer, 1998). */
@@ -7,6 +8,10 @@ const conjugateGradients = [
   "-ksp_initial_guess_nonzero -ksp_guess_type fischer -ksp_guess_fischer_model 1,50",
 ].join(" ");
 
+function incompleteCholesky(ranks: "one" | "all"): HeatPeer {
+  return dolfinx(3, "CG with incomplete Cholesky", `${conjugateGradients} -pc_type bjacobi -sub_pc_type icc`, ranks);
+}
+
 export const workload: Workload = {
   description: "the unit cube, a million unknowns on trilinear hexahedra, 50 Crank-Nicolson steps",
   run: ({ quick, repeats }) =>
@@ -14,7 +19,8 @@ export const workload: Workload = {
       problem: "heat-3d.yaml",
       domain: quick ? 21 : 101,
       peers: [
-        dolfinx(3, "CG with incomplete Cholesky", `${conjugateGradients} -pc_type bjacobi -sub_pc_type icc`, "all"),
+        incompleteCholesky("all"),
+        ...(canUseMpi() ? [] : [incompleteCholesky("one")]),
         ngsolve(3, "CG with Jacobi"),
       ],
       repeats,
