@@ -16,6 +16,15 @@ function parseRepeats(text: string): number {
   return Number(text);
 }
 
+function save(path: string, record: object): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, `${JSON.stringify(record, null, 2)}\n`);
+  } catch (error) {
+    program.error(`The figures cannot be saved (${(error as Error).message}). Choose another file with --out.`);
+  }
+}
+
 /** A workload that breaks is a failed check, so that the others still run. */
 async function runWorkload(name: string, settings: Settings): Promise<Findings> {
   const { workload } = (await import(`./workloads/${name}.js`)) as { workload: Workload };
@@ -45,11 +54,12 @@ async function main(chosen: string[], options: { repeats?: number; quick?: boole
 
   const workloads: Record<string, Findings> = {};
   const record = { date: new Date().toISOString(), hardware, peers, settings, workloads };
-  mkdirSync(dirname(options.out), { recursive: true });
+  // Saving first shows a bad path before the long wait.
+  save(options.out, record);
   for (const name of chosen.length > 0 ? chosen : workloadNames) {
     workloads[name] = await runWorkload(name, settings);
     console.log(`\n${formatFindings(workloads[name])}`);
-    writeFileSync(options.out, `${JSON.stringify(record, null, 2)}\n`);
+    save(options.out, record);
   }
 
   const verdicts = Object.values(workloads).flatMap(({ figures }) => figures.flatMap((figure) => isMet(figure) ?? []));
