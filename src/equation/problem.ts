@@ -44,6 +44,8 @@ export interface Problem {
   readonly title: string;
   readonly parameters: readonly Parameter[];
   readonly warnings: readonly string[];
+  /** The files that it was read from. */
+  readonly files: readonly string[];
 
   /** @internal */
   readonly mesh: Mesh;

@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -42,27 +43,32 @@ export function readBytes(path: string): Uint8Array {
   try {
     return readFileSync(path);
   } catch (cause) {
-    const isMissing = (cause as NodeJS.ErrnoException).code === "ENOENT";
-    throw new InputError(`cannot read ${path}: ${reasonOf(cause)}`, {
-      hint: isMissing ? neighbours(path) : undefined,
-      cause,
-    });
+    throw readFailure(path, cause);
   }
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are taken as Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return new TextDecoder("utf-16be").decode(bytes);
+export function readFailure(path: string, cause: unknown): InputError {
+  const isMissing = (cause as NodeJS.ErrnoException).code === "ENOENT";
+  return new InputError(`cannot read ${path}: ${reasonOf(cause)}`, {
+    hint: isMissing ? neighbours(path) : undefined,
+    cause,
+  });
+}
+
+/** The encoding of text that starts with these bytes: UTF-8 or UTF-16, marked or not, and otherwise Windows-1252. */
+export function encodingOf(start: Uint8Array): string {
+  const [first, second] = start;
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    new TextDecoder("utf-8", { fatal: true }).decode(start, { stream: true });
+    return "utf-8";
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    return "windows-1252";
   }
 }
+
+export const decodeText = (bytes: Uint8Array): string => new TextDecoder(encodingOf(bytes)).decode(bytes);
 
 export const readText = (path: string): string => decodeText(readBytes(path));
 
@@ -121,4 +127,16 @@ export function writeWhole(path: string, data: string | Uint8Array): void {
   const file = new PendingFile(path);
   file.write(data);
   file.commit();
+}
+
+/** Refuses to write to a file that is also read. */
+export function checkNotAnInput(output: string, inputs: readonly string[]): void {
+  const identity = (path: string): string | undefined => {
+    const stats = existsSync(path) ? statSync(path) : undefined;
+    return stats && `${stats.dev} ${stats.ino}`;
+  };
+  const target = identity(output);
+  if (target && inputs.some((input) => identity(input) === target)) {
+    throw new InputError(`${output} is an input, and would be overwritten`, { hint: "Write to another file." });
+  }
 }

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join, resolve } from "node:path";
 import {
   type ChronopdeError,
   type ErrorDetails,
@@ -8,6 +7,7 @@ import {
   RunError,
   SingularMatrixError,
 } from "../support/errors.js";
+import { packageFolder } from "../support/package-folder.js";
 
 /** A matrix that a Cholesky factorisation was asked of, and that has none. */
 export class NotPositiveDefiniteError extends InputError {}
@@ -20,13 +20,6 @@ const errorClasses = new Map<unknown, new (reason: string, details: ErrorDetails
   ["out-of-memory", RunError],
   ["internal", RunError],
 ]);
-
-/** This code runs from src/, from dist/ and from bundles, each at its own depth below the package. */
-function packageFolder(): string {
-  let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && dirname(folder) !== folder) folder = dirname(folder);
-  return folder;
-}
 
 export function addonPath(): string {
   return resolve(process.env.CHRONOPDE_ADDON || join(packageFolder(), "build", "Release", "chronopde.node"));

@@ -26,3 +26,16 @@ export function bindParameters(parameters: readonly Parameter[], given: Bindings
   }
   return values;
 }
+
+/** A warning for each value outside its range. Unless `extrapolate`, the first is refused instead. */
+export function rangeFaults(parameters: readonly Parameter[], values: Bindings, extrapolate = false): string[] {
+  const warnings: string[] = [];
+  for (const { name, range } of parameters) {
+    if (values[name] >= range[0] && values[name] <= range[1]) continue;
+    const fault = `${name} = ${values[name]} lies outside its range [${range[0]}, ${range[1]}]`;
+    if (!extrapolate)
+      throw new InputError(fault, { hint: "Reduce over a wider range, or ask to extrapolate (--extrapolate)." });
+    warnings.push(`The parameter ${fault}, so the tolerance may not hold.`);
+  }
+  return warnings;
+}

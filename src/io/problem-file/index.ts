@@ -66,6 +66,7 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
   const problem = {
     title: String(data.title ?? ""),
     warnings: reader.warnings,
+    files: origin.files,
     ...{ parameters, mesh, unknowns, atoms, equations, conditions, space, time },
     initial: readInitial(reader, data, atoms.timeOrderOf(equations.flatMap(({ slots }) => slots))),
     exact: readExact(reader, data),
@@ -91,11 +92,11 @@ function problemFrom(raw: unknown, origin: Origin, { set = {} }: LoadOptions): P
 
 /** A problem from the keys that a problem file has. */
 export function defineProblem(definition: ProblemDefinition, options: DefineOptions = {}): Problem {
-  return problemFrom(definition, { locate: keyLocator, folder: options.folder ?? "." }, options);
+  return problemFrom(definition, { locate: keyLocator, folder: options.folder ?? ".", files: [] }, options);
 }
 
 /** Reads a problem file, in YAML or JSON. */
 export async function loadProblem(path: string, options: LoadOptions = {}): Promise<Problem> {
   const { data, locate } = parseYaml(readText(path), path);
-  return problemFrom(data, { locate, folder: dirname(path) }, options);
+  return problemFrom(data, { locate, folder: dirname(path), files: [path] }, options);
 }

@@ -16,10 +16,15 @@ export interface Origin {
   readonly locate: Locator;
   /** What relative paths start from. */
   readonly folder: string;
+  /** The files that have been read for it. */
+  readonly files: string[];
 }
 
-export function pathFrom({ folder }: Origin, file: string): string {
-  return isAbsolute(file) ? file : join(folder, file);
+/** The path of a file that a problem names and that is about to be read. */
+export function pathFrom({ folder, files }: Origin, file: string): string {
+  const path = isAbsolute(file) ? file : join(folder, file);
+  files.push(path);
+  return path;
 }
 
 export function listOf<Item>(items: Item | readonly Item[]): readonly Item[] {

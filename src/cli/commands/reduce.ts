@@ -1,0 +1,59 @@
+import { Option } from "commander";
+import { type CommandSpec, setOption } from "../command.js";
+import { counted, digits, duration, errorWord, paragraphs, table } from "../text.js";
+
+export const reduceCommand: CommandSpec<{ out: string; fields: boolean }> = {
+  usage: "reduce <file>",
+  summary: "build a reduced model over the ranges of the parameters",
+  options: [
+    new Option("--out <model>", "the model file to write").makeOptionMandatory(),
+    setOption(),
+    new Option("--no-fields", "leave out the basis and the mesh: a far smaller file, with outputs only"),
+  ],
+  examples: [
+    "reduce ring.yaml --out ring.rom",
+    "reduce ring.yaml --out ring.rom --set reduce.tolerance=1e-6 --set 'k=[1, 5]'",
+  ],
+  async run([file], flags, control) {
+    const [{ loadWithSettings }, { reduce }, { checkNotAnInput, PendingFile, writeWhole }] = await Promise.all([
+      import("../load-problem.js"),
+      import("../../study/reduce.js"),
+      import("../../io/files.js"),
+    ]);
+    const problem = await loadWithSettings(file, flags);
+    checkNotAnInput(flags.out, problem.files);
+    new PendingFile(flags.out).discard();
+    const model = await reduce(problem, { ...control, fields: flags.fields });
+    const bytes = model.toBytes();
+    writeWhole(flags.out, bytes);
+    const { unknowns, modes, certifyingModes, bound, certified, tolerance, parameters, warnings, offlineSeconds } =
+      model;
+    return {
+      warnings,
+      json: () => ({
+        unknowns,
+        modes,
+        certifyingModes,
+        bound,
+        certified,
+        tolerance,
+        parameters,
+        seconds: { offline: offlineSeconds },
+      }),
+      text: () =>
+        paragraphs(
+          model.title,
+          `${counted(unknowns, "unknown")} reduced to ${counted(modes, "mode")} in ${duration(offlineSeconds)}`,
+          table([
+            ...parameters.map(({ name, range }) => [name, `${digits(range[0])} to ${digits(range[1])}`]),
+            ["tolerance", digits(tolerance)],
+            [
+              `worst error ${errorWord(certified)}`,
+              `${digits(bound, 3)}, relative to the full model on this mesh and with these steps`,
+            ],
+          ]),
+          `Written to ${flags.out} (${digits(bytes.length / 1e6, 2)} MB)`,
+        ),
+    };
+  },
+};

@@ -1,0 +1,64 @@
+import { Option } from "commander";
+import type { Solution } from "../../study/solve.js";
+import { type CommandSpec, countOption, setOption } from "../command.js";
+import { nested, seriesTable } from "../series.js";
+import { assignments, counted, digits, duration, paragraphs, table } from "../text.js";
+
+function errorTable({ error, peakError }: Solution): string | undefined {
+  if (!error || !peakError) return undefined;
+  const rows = Object.keys(error).flatMap((name) =>
+    Object.entries({ "at the last time": error[name], "at most": peakError[name] }).map(([when, { l2, h1, max }]) => [
+      `${name}, ${when}`,
+      ...[l2, h1, max].map((norm) => digits(norm, 4)),
+    ]),
+  );
+  return table([["error", "L2", "H1", "max"], ...rows]);
+}
+
+function summary({ unknowns, times, scheme, solver, seconds, parameters }: Solution): string {
+  const run = times.length > 1 ? `${counted(times.length - 1, "step")} of ${scheme}` : scheme;
+  return [`${counted(unknowns, "unknown")}, ${run}, ${solver}: ${duration(seconds.total)}`, assignments(parameters)]
+    .filter(Boolean)
+    .join("\n");
+}
+
+export const solveCommand: CommandSpec<{ out?: string; every?: number }> = {
+  usage: "solve <file>",
+  summary: "run the full model of a problem file",
+  options: [
+    setOption(),
+    new Option("--out <folder>", "write outputs.csv, and fields.pvd for ParaView"),
+    countOption("--every <steps>", "with --out, write the fields only every so many steps"),
+  ],
+  examples: ["solve ring.yaml", "solve ring.yaml --set k=2 --set time.steps=400 --out results"],
+  async run([file], flags, control) {
+    const [{ loadWithSettings }, { solve }, { ResultFolder }] = await Promise.all([
+      import("../load-problem.js"),
+      import("../../study/solve.js"),
+      import("../result-folder.js"),
+    ]);
+    const problem = await loadWithSettings(file, flags);
+    const folder =
+      flags.out === undefined
+        ? undefined
+        : new ResultFolder(flags.out, problem.files, problem.time?.times.length ?? 1, flags.every);
+    const solution = await solve(problem, {
+      ...control,
+      onSnapshot: folder && (({ step, time, isLast, fields }) => folder.addFields(step, time, isLast, fields)),
+    }).finally(() => folder?.finishFields());
+    folder?.writeOutputs(solution);
+    const { fields: _, widths, times, outputs, warnings, ...rest } = solution;
+    return {
+      warnings: [...warnings, ...(folder?.warnings ?? [])],
+      json: () => ({ ...rest, times: Array.from(times), outputs: nested(outputs, widths) }),
+      text: () =>
+        paragraphs(
+          problem.title,
+          summary(solution),
+          seriesTable(solution),
+          errorTable(solution),
+          folder && `Written to ${flags.out}`,
+        ),
+    };
+  },
+};

@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import { FieldSeriesWriter } from "../io/field-series.js";
+import { checkNotAnInput, PendingFile } from "../io/files.js";
+import type { Fields } from "../space/fields.js";
+import { csvLines, type TimeSeries } from "./series.js";
+
+const MOST_FIELD_BYTES = 1e9;
+const CHARACTERS_PER_WRITE = 1 << 16;
+
+/** The folder of `--out`: outputs.csv, and the fields for ParaView. */
+export class ResultFolder {
+  readonly warnings: string[] = [];
+  private readonly writer: FieldSeriesWriter;
+  private readonly tablePath: string;
+
+  /** Without `every`, all steps are written unless that would take more than a gigabyte. */
+  constructor(
+    folder: string,
+    inputs: readonly string[],
+    private readonly steps: number,
+    private every?: number,
+  ) {
+    this.tablePath = join(folder, "outputs.csv");
+    checkNotAnInput(this.tablePath, inputs);
+    new PendingFile(this.tablePath).discard();
+    this.writer = new FieldSeriesWriter(folder);
+  }
+
+  addFields(step: number, time: number, isLast: boolean, fields: () => Fields): void {
+    if (!isLast && step % (this.every ?? 1) !== 0) return;
+    const bytes = this.writer.add(step, time, fields());
+    if (this.every !== undefined) return;
+    this.every = Math.max(1, Math.ceil((bytes * this.steps) / MOST_FIELD_BYTES));
+    if (this.every > 1)
+      this.warnings.push(`To save space, fields are written every ${this.every} steps. For all, add --every 1.`);
+  }
+
+  /** Also after a failure, so that the fields so far can be looked at. */
+  finishFields(): void {
+    this.writer.finish();
+  }
+
+  writeOutputs(series: TimeSeries): void {
+    const file = new PendingFile(this.tablePath);
+    let text = "";
+    for (const line of csvLines(series)) {
+      text += line;
+      if (text.length < CHARACTERS_PER_WRITE) continue;
+      file.write(text);
+      text = "";
+    }
+    file.write(text);
+    file.commit();
+  }
+}
