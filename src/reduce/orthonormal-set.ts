@@ -1,12 +1,36 @@
 import { symmetricEigen } from "../linalg/dense/eigen.js";
 import { product } from "../linalg/dense/products.js";
-import { type DenseMatrix, denseMatrix, fromColumns, type Matrix } from "../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix, fromColumns, type Matrix } from "../linalg/matrix.js";
 import { nativeAlgebra } from "../linalg/native-algebra.js";
 
-export function times(matrix: Matrix, vectors: DenseMatrix): DenseMatrix {
-  const result = denseMatrix(matrix.rows, vectors.columns);
+/** Memory that is reused, since fresh pages and their collection cost more than the arithmetic on them. */
+export class Scratch {
+  private memory: Float64Array = new Float64Array(0);
+
+  /** Its entries are whatever was there before. */
+  matrix(rows: number, columns: number): DenseMatrix {
+    if (this.memory.length < rows * columns) this.memory = new Float64Array(Math.ceil(1.5 * rows * columns));
+    return denseMatrix(rows, columns, this.memory.subarray(0, rows * columns));
+  }
+}
+
+export function times(
+  matrix: Matrix,
+  vectors: DenseMatrix,
+  result = denseMatrix(matrix.rows, vectors.columns),
+): DenseMatrix {
   if (result.values.length > 0 && matrix.columns > 0) nativeAlgebra.multiply(matrix, vectors.values, result.values);
   return result;
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+function writeScaled(source: Float64Array, scale: number, target: Float64Array): void {
+  for (let i = 0; i < source.length; i++) target[i] = scale * source[i];
 }
 
 /** aᵀ b. */
@@ -42,7 +66,9 @@ export interface Expansion {
 export class OrthonormalSet {
   count = 0;
   private store: Float64Array = new Float64Array(0);
-  private readonly scratch: Float64Array[] = [];
+  private readonly images = new Scratch();
+  private readonly rests = new Scratch();
+  private readonly directions = new Scratch();
 
   /** Without a matrix the product is the Euclidean one. */
   constructor(
@@ -57,31 +83,18 @@ export class OrthonormalSet {
 
   /** The squared norm of each vector. */
   squares(vectors: DenseMatrix): Float64Array {
-    const images = this.image(vectors).values;
-    return Float64Array.from({ length: vectors.columns }, (_, j) => {
-      let sum = 0;
-      for (let k = j * this.size; k < (j + 1) * this.size; k++) sum += images[k] * vectors.values[k];
-      return sum;
-    });
-  }
-
-  /** Memory that is reused, since the first touch of a fresh page costs more than the arithmetic on it. */
-  private temporary(slot: number, columns: number): DenseMatrix {
-    const length = this.size * columns;
-    if (!(this.scratch[slot]?.length >= length)) this.scratch[slot] = new Float64Array(length);
-    return denseMatrix(this.size, columns, this.scratch[slot].subarray(0, length));
+    const images = this.image(vectors);
+    return Float64Array.from({ length: vectors.columns }, (_, j) => dot(column(images, j), column(vectors, j)));
   }
 
   private image(vectors: DenseMatrix): DenseMatrix {
-    if (!this.gram || vectors.values.length === 0) return vectors;
-    const images = this.temporary(0, vectors.columns);
-    nativeAlgebra.multiply(this.gram, vectors.values, images.values);
-    return images;
+    return this.gram ? times(this.gram, vectors, this.images.matrix(this.size, vectors.columns)) : vectors;
   }
 
   /** Subtracts from the vectors their parts along the members from `start` on, and returns the coefficients. */
   private project(vectors: DenseMatrix, start: number): DenseMatrix {
     const members = this.members(start);
+    if (members.columns === 0) return denseMatrix(0, vectors.columns);
     const coefficients = inner(members, this.image(vectors));
     product(members, coefficients, { into: vectors, scale: -1, keep: 1 });
     return coefficients;
@@ -95,7 +108,7 @@ export class OrthonormalSet {
     const start = this.count;
     this.count += combinations.columns;
     if (this.store.length < this.count * this.size) {
-      const larger = new Float64Array(Math.min(2 * this.count + 32, Math.max(this.count, this.size)) * this.size);
+      const larger = new Float64Array(Math.min(3 * this.count + 32, Math.max(this.count, this.size)) * this.size);
       larger.set(this.store.subarray(0, start * this.size));
       this.store = larger;
     }
@@ -106,10 +119,9 @@ export class OrthonormalSet {
   append(vectors: DenseMatrix, thresholds: ArrayLike<number>): Expansion {
     const { size } = this;
     const width = vectors.columns;
-    const rest = this.temporary(1, width);
+    const rest = this.rests.matrix(size, width);
     for (let j = 0; j < width; j++) {
-      const scale = thresholds[j] > 0 ? 1 / thresholds[j] : 0;
-      for (let k = j * size; k < (j + 1) * size; k++) rest.values[k] = scale * vectors.values[k];
+      writeScaled(column(vectors, j), thresholds[j] > 0 ? 1 / thresholds[j] : 0, column(rest, j));
     }
     const parts: { start: number; coefficients: DenseMatrix }[] = [];
     let squares: Float64Array = new Float64Array(width);
@@ -120,7 +132,7 @@ export class OrthonormalSet {
       if (round === MOST_ROUNDS || squares.every((square) => square <= 1)) break;
       start = round === 0 ? this.count : 0;
       const combinations = whitening(gram, 1);
-      this.adopt(product(rest, combinations, { into: this.temporary(2, combinations.columns) }));
+      this.adopt(product(rest, combinations, { into: this.directions.matrix(size, combinations.columns) }));
     }
     const sum = denseMatrix(this.count, width);
     for (const { start, coefficients } of parts) {
@@ -130,6 +142,17 @@ export class OrthonormalSet {
       }
     }
     return { coefficients: sum, remainders: squares.map((square, j) => thresholds[j] * Math.sqrt(Math.abs(square))) };
+  }
+
+  /**
+   * Takes in what one round resolves of the vectors, and overwrites them. For vectors that only suggest directions,
+   * it costs half as much as `append`.
+   */
+  absorb(vectors: DenseMatrix): void {
+    const known = this.project(vectors, 0).values;
+    const gram = inner(vectors, this.image(vectors));
+    const combinations = whitening(gram, 1e-20 * dot(known, known));
+    this.adopt(product(vectors, combinations, { into: this.directions.matrix(this.size, combinations.columns) }));
   }
 
   /** Grows until each vector lies within a fraction of its norm of the set. */

@@ -13,8 +13,8 @@ import { certificateOf, gramMatrices, type Projection, rotated, triangular } fro
 import { certifierOf, largest, shortfall, type Training } from "./training.js";
 
 /** The shares of the tolerance that the certifying model and the whole bound may take where they are tried. */
-export const CERTIFYING_SHARE = 0.6;
-const WHOLE_SHARE = 0.9;
+export const CERTIFYING_SHARE = 0.75;
+const WHOLE_SHARE = 0.92;
 const RUNS_AT_ONCE = 16;
 
 /**

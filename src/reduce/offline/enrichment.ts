@@ -16,13 +16,13 @@ import { sideBySide, times } from "../orthonormal-set.js";
 import { gramMatrices, identity } from "./projection.js";
 import type { Subspace } from "./subspace.js";
 
-const MOST_DIRECTIONS = 5;
-const KRYLOV_DEPTH = 3;
-const MOST_MODES = 6;
+const MOST_DIRECTIONS = 4;
+/** The size of the Krylov space. */
+const CANDIDATES = 12;
+const DEEPEST = 6;
+const MOST_MODES = 5;
 /** Directions and modes are taken down to this fraction of the strongest. */
-const WEAKEST = 0.02;
-/** A candidate that is a smaller part of its vector than this adds only rounding errors. */
-const INDEPENDENT = 1e-7;
+const WEAKEST = 0.03;
 const MOST_STEPS = 128;
 
 /** All steps of a short run. Of a long one a choice, denser at the start, where solutions change fastest. */
@@ -92,17 +92,26 @@ export class Enrichment {
     const shift = Math.min(stepShift, Math.max(stepShift / duration, reference[reference.length - 1]));
     const weights = weightsAt(forcing, worst);
     const sum = (factors: number[]): SparseMatrix =>
-      combineSparse(full.terms.map(({ matrix }, q) => ({ matrix, weight: weights[q] * factors[full.orders[q]] })));
+      combineSparse(
+        full.terms
+          .map(({ matrix }, q) => ({ matrix, weight: weights[q] * factors[full.orders[q]] }))
+          .filter(({ weight }, q) => q === 0 || weight !== 0),
+        full.product,
+      );
     const solver = this.factorize(sum([1, shift]));
 
     const count = basis.count;
     const addCandidates = (): void => {
       const mass = sum([0, 1]);
       let block = times(norms.energy.matrix, product(subspace.lifts.members(), vectors));
-      for (let depth = isSteady ? 1 : KRYLOV_DEPTH; depth > 0 && block.columns > 0; depth--) {
+      for (
+        let depth = isSteady ? 1 : Math.min(DEEPEST, Math.floor(CANDIDATES / vectors.columns));
+        depth > 0 && block.columns > 0;
+        depth--
+      ) {
         const start = basis.count;
         solver.solve(block.values);
-        basis.appendRelative(block, INDEPENDENT);
+        basis.absorb(block);
         if (depth > 1) block = times(mass, basis.members(start));
       }
     };

@@ -4,8 +4,10 @@ import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/m
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import type { DefinitenessTest } from "../../linalg/sparse/definiteness.js";
-import { diagonal, withValues } from "../../linalg/sparse/matrix.js";
+import { diagonal, samePattern, withValues } from "../../linalg/sparse/matrix.js";
 import { RunError } from "../../support/errors.js";
+import { ROUNDING } from "../online/data.js";
+import { dot } from "../orthonormal-set.js";
 import { randomNumbers } from "../sampling.js";
 
 const MOST_ITERATIONS = 40;
@@ -18,30 +20,42 @@ export function diagonalMatrix(values: Float64Array): SparseMatrix {
   return withValues({ rows: size, columns: size, rowStart, columnIndex: rowStart.slice(0, size) }, values);
 }
 
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+/** The number c with a = c · b up to the rounding of each entry, or NaN if there is none. */
+export function ratioOf(a: SparseMatrix, b: SparseMatrix): number {
+  if (!samePattern(a, b)) return Number.NaN;
+  const ratio = a.values[0] / b.values[0];
+  for (let k = 0; k < a.values.length; k++) {
+    if (!(Math.abs(a.values[k] - ratio * b.values[k]) <= ROUNDING * Math.abs(a.values[k]))) return Number.NaN;
+  }
+  return ratio;
 }
 
-/** A symmetric positive definite matrix X with its factor. */
+/** A symmetric positive definite matrix X, which is factorised when that is first needed. */
 export class InnerProduct {
   readonly diagonal: Float64Array;
-  readonly solver: Solver;
+  private factor?: Solver;
   private condition?: number;
 
   constructor(
     readonly matrix: SparseMatrix,
     private readonly test: DefinitenessTest,
-    positions?: DenseMatrix,
+    private readonly positions?: DenseMatrix,
   ) {
     this.diagonal = diagonal(matrix);
-    this.solver = nativeAlgebra.factorize(matrix, { method: "direct", positions });
+  }
+
+  get solver(): Solver {
+    this.factor ??= nativeAlgebra.factorize(this.matrix, { method: "direct", positions: this.positions });
+    return this.factor;
+  }
+
+  dispose(): void {
+    this.factor?.dispose();
   }
 
   /** A number κ with diag(X) ≤ κ X. */
   get diagonalBound(): number {
-    this.condition ??= this.upperBound(diagonalMatrix(this.diagonal), { slack: 0.05 });
+    this.condition ??= this.upperBound(diagonalMatrix(this.diagonal), { slack: 0.2 });
     return this.condition;
   }
 
@@ -87,6 +101,8 @@ export class InnerProduct {
    */
   upperBound(a: SparseMatrix, { known = Number.POSITIVE_INFINITY, slack = 0 } = {}): number {
     if (a.values.every((entry) => entry === 0)) return 0;
+    const ratio = ratioOf(a, this.matrix);
+    if (!Number.isNaN(ratio)) return ratio;
     const { value, doubt } = this.estimate(a, Math.max(SETTLED, slack / 16), (1 - slack) * known);
     let margin = Math.max(doubt, slack * Math.abs(value), Number.MIN_VALUE);
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++, margin *= 8) {

@@ -1,9 +1,9 @@
 import { column, type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { diagonal, sparseTranspose, toDense } from "../../linalg/sparse/matrix.js";
 import type { ReducedMeasurement } from "../online/data.js";
-import { inner, times } from "../orthonormal-set.js";
+import { dot, inner, times } from "../orthonormal-set.js";
 import { absolute, asSparse, type FullOrder, leadingBlock } from "./full-order.js";
-import { dot, type InnerProduct } from "./inner-product.js";
+import type { InnerProduct } from "./inner-product.js";
 import { gramRoot } from "./projection.js";
 import type { Norms } from "./stability.js";
 import { largest } from "./training.js";

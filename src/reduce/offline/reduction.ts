@@ -95,7 +95,7 @@ export async function reduceModel(
     const subspace = new Subspace(full, norms);
     const training = { schedule, stability: norms.stability, forcingAt, points, fresh, pace };
     const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
-    const target = 0.9 * CERTIFYING_SHARE * tolerance;
+    const target = 0.95 * CERTIFYING_SHARE * tolerance;
     if (method === "pod") await growFromSnapshots(subspace, training, points, target, most);
     else await growGreedily(subspace, training, target, most);
 

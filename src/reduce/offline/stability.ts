@@ -6,7 +6,7 @@ import { diagonal } from "../../linalg/sparse/matrix.js";
 import { lowerBound, weightsOfOrder } from "../online/coercivity.js";
 import { type Ranges, ROUNDING, type Stability } from "../online/data.js";
 import { absolute, type FullOrder, type FullTerm } from "./full-order.js";
-import { diagonalMatrix, InnerProduct } from "./inner-product.js";
+import { diagonalMatrix, InnerProduct, ratioOf } from "./inner-product.js";
 
 /** A term's symmetric part, and what its weight does over the samples. */
 interface Piece {
@@ -28,19 +28,24 @@ const MOST_NOISE = 1e-3;
 const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
 const negated = (matrix: SparseMatrix): SparseMatrix => combineSparse([{ weight: -1, matrix }]);
 
-function pieceOf(term: FullTerm, weights: readonly number[], test: DefinitenessTest): Piece {
+function pieceOf(term: FullTerm, weights: readonly number[], l2: SparseMatrix, test: DefinitenessTest): Piece {
   const matrix = term.transpose ? symmetricPart(term.matrix) : term.matrix;
   const entries = diagonal(matrix);
   const noise = new Float64Array(matrix.rows);
   nativeAlgebra.multiply(absolute(term.matrix), new Float64Array(matrix.rows).fill(ROUNDING), noise);
-  const isSemidefinite = (sign: number): boolean =>
-    entries.every((entry, i) => sign * entry + noise[i] >= 0) &&
-    test.isPositiveDefinite(
+  const isSemidefinite = (sign: number): boolean => {
+    if (!entries.every((entry, i) => sign * entry + noise[i] >= 0)) return false;
+    const isDominant =
+      !term.transpose && entries.every((entry, i) => 2 * sign * entry + noise[i] >= noise[i] / ROUNDING);
+    if (isDominant || sign * ratioOf(matrix, l2) > 0) return true;
+    const padding = diagonalMatrix(noise.map((entry) => entry || 1));
+    return test.isPositiveDefinite(
       combineSparse([
         { weight: sign, matrix },
-        { weight: 1, matrix: diagonalMatrix(noise.map((entry) => entry || 1)) },
+        { weight: 1, matrix: padding },
       ]),
     );
+  };
   const [isPositive, isNegative] = [isSemidefinite(1), isSemidefinite(-1)];
 
   // Any reference weights give a valid bound. It is sharpest with the terms that are positive, at their middle weights.
@@ -127,9 +132,9 @@ export class Norms {
         const weights = samples.map((sample) => weightsOfOrder(orders, sample, order, orientation));
         const chosen = terms.filter((_, q) => orders[q] === order);
         const weightsOf = (i: number): number[] => weights.map((sample) => sample[i]);
-        return { weights, pieces: chosen.map((term, i) => pieceOf(term, weightsOf(i), this.test)) };
+        return { weights, pieces: chosen.map((term, i) => pieceOf(term, weightsOf(i), full.product, this.test)) };
       });
-      this.l2 = this.factorize(full.product);
+      this.l2 = this.innerProduct(full.product);
       const massPart = this.definite(mass.pieces, this.l2, 0);
       this.mass = massPart.product;
       const energyPart = this.energyFor(stiffness.pieces, stiffness.weights);
@@ -143,7 +148,7 @@ export class Norms {
     }
   }
 
-  private factorize(matrix: SparseMatrix): InnerProduct {
+  private innerProduct(matrix: SparseMatrix): InnerProduct {
     const product = new InnerProduct(matrix, this.test, this.full.model.positions);
     this.products.add(product);
     return product;
@@ -151,15 +156,17 @@ export class Norms {
 
   /** The pieces plus a multiple of `last`, at least `least`, that makes them safely positive definite. */
   private definite(pieces: readonly Piece[], last: InnerProduct, least: number) {
-    const isSafe =
-      least > 0 &&
-      pieces.every((piece) => piece.reference === 0 || (piece.reference > 0 ? piece.isPositive : piece.isNegative));
-    const scale = sum(diagonal(productOf(pieces, last.matrix, 0))) / sum(last.diagonal) || 1;
-    let weight = least;
+    const arePositive = pieces.every(
+      ({ reference, isPositive, isNegative }) => reference === 0 || (reference > 0 ? isPositive : isNegative),
+    );
+    let [weight, matrix] = [least, productOf(pieces, last.matrix, least)];
+    const isSafe = (least > 0 && arePositive) || ratioOf(matrix, last.matrix) > 0;
+    const scale = Math.abs(sum(diagonal(matrix)) / sum(last.diagonal)) || 1;
     while (!isSafe && !this.test.isPositiveDefinite(productOf(pieces, last.matrix, weight / 2))) {
-      weight = Math.max(4 * weight, 1e-4 * Math.abs(scale));
+      weight = Math.max(4 * weight, 1e-4 * scale);
+      matrix = productOf(pieces, last.matrix, weight);
     }
-    const product = this.factorize(productOf(pieces, last.matrix, weight));
+    const product = this.innerProduct(matrix);
     return { product, ranges: rangesOf(pieces, last, weight, product) };
   }
 
@@ -174,9 +181,7 @@ export class Norms {
       const next = this.definite(pieces, this.mass, weight);
       const nextLeft = coercivityLeft(next.ranges, samples);
       const helps = 1 - nextLeft < 0.8 * (1 - left);
-      const { product: spare } = helps ? best : next;
-      spare.solver.dispose();
-      this.products.delete(spare);
+      (helps ? best : next).product.dispose();
       if (!helps) break;
       [best, left] = [next, nextLeft];
     }
@@ -184,7 +189,7 @@ export class Norms {
   }
 
   dispose(): void {
-    for (const { solver } of this.products) solver.dispose();
+    for (const product of this.products) product.dispose();
     this.test.dispose();
   }
 }

@@ -3,7 +3,7 @@ import { product } from "../../linalg/dense/products.js";
 import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { type Galerkin, ROUNDING } from "../online/data.js";
 import { cut } from "../online/trajectory.js";
-import { inner, OrthonormalSet, sideBySide, times } from "../orthonormal-set.js";
+import { inner, OrthonormalSet, Scratch, sideBySide, times } from "../orthonormal-set.js";
 import { absolute, type FullOrder, stateBasis } from "./full-order.js";
 import { type Projection, stacked } from "./projection.js";
 import type { Norms } from "./stability.js";
@@ -13,8 +13,7 @@ const INDEPENDENT = 1e-13;
 /** How many Riesz lifts are orthogonalised at once. */
 const BLOCK = 48;
 
-function sizesOf({ rows, columns, values }: DenseMatrix): DenseMatrix {
-  const sizes = denseMatrix(rows, columns);
+function sizesOf({ rows, columns, values }: DenseMatrix, sizes = denseMatrix(rows, columns)): DenseMatrix {
   for (let k = 0; k < values.length; k++) sizes.values[k] = Math.abs(values[k]);
   return sizes;
 }
@@ -29,6 +28,8 @@ export class Subspace {
   /** Each term's coupling times the boundary shapes, and the same of the L² product. */
   private readonly couplings: readonly DenseMatrix[];
   private readonly boundaryImages: DenseMatrix;
+  private readonly images = new Scratch();
+  private readonly spare = new Scratch();
 
   /** Starts from the shapes of the initial data. */
   constructor(
@@ -45,7 +46,8 @@ export class Subspace {
     this.boundaryImages = cut(images, model.size);
 
     const couplingSizes = terms.map(({ coupling }) => times(absolute(coupling), sizesOf(boundary)));
-    const { blocks, noise } = this.lift([...this.couplings, loads], [...couplingSizes, sizesOf(loads)]);
+    const floors = [...couplingSizes, sizesOf(loads)].map((sizes) => this.floorsOf(sizes));
+    const { blocks, noise } = this.lift(sideBySide([...this.couplings, loads]), floors);
     const width = boundary.columns;
     const empty = (matrix: DenseMatrix): DenseMatrix => denseMatrix(0, matrix.columns);
     this.projection = {
@@ -63,7 +65,8 @@ export class Subspace {
       boundaryCross: empty(boundary),
       boundaryGram: inner(shapes, images),
     };
-    this.extend(initial);
+    this.basis.appendRelative(initial, INDEPENDENT);
+    this.update();
     this.measureInitialErrors();
   }
 
@@ -82,20 +85,23 @@ export class Subspace {
     }
   }
 
+  /** The dual norm that rounding can give each product, from the same products with all signs dropped. */
+  private floorsOf({ rows, columns, values }: DenseMatrix): number[] {
+    const { diagonal, diagonalBound } = this.norms.energy;
+    return Array.from({ length: columns }, (_, j) => {
+      let square = 0;
+      for (let i = 0, k = j * rows; i < rows; i++, k++) square += (values[k] * values[k]) / diagonal[i];
+      return ROUNDING * Math.sqrt(diagonalBound * square);
+    });
+  }
+
   /**
-   * The coordinates of the Riesz lifts of some blocks of functionals, and how wrong each can be in the dual norm.
-   * `sizes` has the same products with all signs dropped, which rounding errors are a fraction of.
+   * Overwrites functionals with their Riesz lifts. Returns the lifts' coordinates and how wrong each can be in the dual
+   * norm, in the groups that their floors come in.
    */
-  private lift(functionals: DenseMatrix[], sizes: DenseMatrix[]): { blocks: DenseMatrix[]; noise: DenseMatrix[] } {
-    const { solver, diagonal, diagonalBound } = this.norms.energy;
-    const floors = sizes.flatMap(({ rows, columns, values }) =>
-      Array.from({ length: columns }, (_, j) => {
-        let square = 0;
-        for (let i = 0, k = j * rows; i < rows; i++, k++) square += (values[k] * values[k]) / diagonal[i];
-        return ROUNDING * Math.sqrt(diagonalBound * square);
-      }),
-    );
-    const all = sideBySide(functionals);
+  private lift(all: DenseMatrix, groups: number[][]): { blocks: DenseMatrix[]; noise: DenseMatrix[] } {
+    const { solver } = this.norms.energy;
+    const floors = groups.flat();
     if (all.values.length > 0) solver.solve(all.values);
     const parts: DenseMatrix[] = [];
     for (let start = 0; start < all.columns; start += BLOCK) {
@@ -106,7 +112,7 @@ export class Subspace {
     }
     const divide = (whole: DenseMatrix): DenseMatrix[] => {
       let end = 0;
-      return functionals.map(({ columns }) => {
+      return groups.map(({ length: columns }) => {
         end += columns;
         return columnRange(whole, end - columns, end);
       });
@@ -125,7 +131,12 @@ export class Subspace {
     const terms = old.terms.map((term, q) => {
       const { transpose } = full.terms[q];
       const columns = inner(all, images(q));
-      const rows = adjoint(cut(transpose ? inner(all, times(transpose, added)) : columns, old.height));
+      const rows = adjoint(
+        cut(
+          transpose ? inner(all, times(transpose, added, this.spare.matrix(added.rows, added.columns))) : columns,
+          old.height,
+        ),
+      );
       const coupling = stacked(columnRange(term, old.height), inner(added, this.couplings[q]));
       return sideBySide([stacked(columnRange(term, 0, old.height), rows), columns, coupling]);
     });
@@ -146,14 +157,16 @@ export class Subspace {
     addCandidates();
     const candidates = basis.members(count);
     if (candidates.columns === 0) return 0;
-    const modes = product(candidates, choose(this.grownGalerkin((q) => times(this.full.terms[q].matrix, candidates))));
+    const modes = product(
+      candidates,
+      choose(
+        this.grownGalerkin((q) =>
+          times(this.full.terms[q].matrix, candidates, this.images.matrix(candidates.rows, candidates.columns)),
+        ),
+      ),
+    );
     basis.count = count;
-    return this.extend(modes);
-  }
-
-  /** Adds what is new of the vectors, and returns the number of modes that this made. */
-  extend(vectors: DenseMatrix): number {
-    this.basis.appendRelative(vectors, INDEPENDENT);
+    basis.absorb(modes);
     return this.update();
   }
 
@@ -163,13 +176,13 @@ export class Subspace {
     const count = projection.galerkin.height;
     const added = this.basis.members(count);
     if (added.columns === 0) return 0;
-    const images = this.full.terms.map(({ matrix }) => times(matrix, added));
-    const addedSizes = sizesOf(added);
-    const galerkin = this.grownGalerkin((q) => images[q]);
-    const { blocks, noise } = this.lift(
-      images,
-      this.sizes.map((matrix) => times(matrix, addedSizes)),
-    );
+    const { rows, columns } = added;
+    const all = this.images.matrix(rows, columns * this.sizes.length);
+    const addedSizes = sizesOf(added, this.spare.matrix(rows, columns));
+    const slot = (q: number): DenseMatrix => columnRange(all, q * columns, (q + 1) * columns);
+    const floors = this.sizes.map((matrix, q) => this.floorsOf(times(matrix, addedSizes, slot(q))));
+    const galerkin = this.grownGalerkin((q) => times(this.full.terms[q].matrix, added, slot(q)));
+    const { blocks, noise } = this.lift(all, floors);
     const inserted = (olds: readonly DenseMatrix[], news: readonly DenseMatrix[]): DenseMatrix[] =>
       olds.map((old, q) =>
         news[q] ? sideBySide([columnRange(old, 0, count), news[q], columnRange(old, count)]) : old,

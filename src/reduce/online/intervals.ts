@@ -1,7 +1,7 @@
 import { implementation, type Operation } from "../../expression/operations.js";
 import { type Expression, memoized } from "../../expression/tree.js";
 
-export type Interval = readonly [low: number, high: number];
+type Interval = readonly [low: number, high: number];
 
 const ANYTHING: Interval = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 const EITHER: Interval = [0, 1];
@@ -79,22 +79,55 @@ function range(operation: Operation, args: readonly Interval[]): Interval {
   }
 }
 
-/** Moves the ends outward by the rounding of one operation. What may be undefined may be anything. */
-function widened([low, high]: Interval): Interval {
-  if (Number.isNaN(low) || Number.isNaN(high)) return ANYTHING;
-  if (low === high) return [low, high];
-  const slack = 4 * Number.EPSILON;
-  return [low * (1 - Math.sign(low) * slack), high * (1 + Math.sign(high) * slack)];
+/** An interval at each of many points. */
+export interface Intervals {
+  readonly low: Float64Array;
+  readonly high: Float64Array;
 }
 
-/** An interval that holds every value of the expression while each symbol stays in its own. */
-export function enclose(root: Expression, intervalOf: (symbol: string) => Interval): Interval {
-  return memoized<Interval>((expression, recur) => {
-    if (expression.kind === "constant") return [expression.value, expression.value];
-    if (expression.kind === "symbol") return intervalOf(expression.name);
+const SLACK = 4 * Number.EPSILON;
+
+/** Moves the ends outward by the rounding of one operation. What may be undefined may be anything. */
+function ranges(operation: Operation, args: readonly Intervals[]): Intervals {
+  const [a, b] = args;
+  const [low, high] = [a.low.slice(), a.high.slice()];
+  for (let k = 0; k < low.length; k++) {
+    // Sums and products are nearly all that outputs do, and are spared the general way.
+    if (operation === "add") {
+      low[k] += b.low[k];
+      high[k] += b.high[k];
+    } else if (operation === "multiply") {
+      low[k] = Math.min(a.low[k] * b.low[k], a.low[k] * b.high[k], a.high[k] * b.low[k], a.high[k] * b.high[k]);
+      high[k] = Math.max(a.low[k] * b.low[k], a.low[k] * b.high[k], a.high[k] * b.low[k], a.high[k] * b.high[k]);
+    } else [low[k], high[k]] = rangeAt(operation, args, k);
+    if (low[k] < high[k]) {
+      low[k] *= low[k] > 0 ? 1 - SLACK : 1 + SLACK;
+      high[k] *= high[k] > 0 ? 1 + SLACK : 1 - SLACK;
+    } else if (low[k] !== high[k]) [low[k], high[k]] = ANYTHING;
+  }
+  return { low, high };
+}
+
+function rangeAt(operation: Operation, args: readonly Intervals[], k: number): Interval {
+  return range(
+    operation,
+    args.map(({ low, high }) => [low[k], high[k]]),
+  );
+}
+
+export function exactly(value: number, count: number): Intervals {
+  const low = new Float64Array(count).fill(value);
+  return { low, high: low };
+}
+
+/** Intervals that hold every value of the expression at `count` points, while each symbol stays in its own. */
+export function enclose(root: Expression, count: number, intervalsOf: (symbol: string) => Intervals): Intervals {
+  return memoized<Intervals>((expression, recur) => {
+    if (expression.kind === "constant") return exactly(expression.value, count);
+    if (expression.kind === "symbol") return intervalsOf(expression.name);
     const { operation } = expression;
     const args = expression.args.map(recur);
     const isChained = operation === "add" || operation === "multiply";
-    return isChained ? args.reduce((a, b) => widened(range(operation, [a, b]))) : widened(range(operation, args));
+    return isChained ? args.reduce((a, b) => ranges(operation, [a, b])) : ranges(operation, args);
   })(root);
 }

@@ -5,7 +5,7 @@ import type { DenseMatrix } from "../../linalg/matrix.js";
 import { differentiateSeries, joinSeries, rateWeights, type Series } from "../../model/recorder.js";
 import type { Certifier } from "./certifier.js";
 import { MARGIN, type ReducedData, type ReducedMeasurement, ROUNDING } from "./data.js";
-import { enclose, type Interval } from "./intervals.js";
+import { enclose, exactly, type Intervals } from "./intervals.js";
 
 /** How many numbers of rows · states are held at once. */
 const BATCH = 1 << 20;
@@ -85,23 +85,22 @@ function partRange(
   times: Float64Array,
   parameters: Bindings,
 ): [Series, Series] {
-  const width = Math.max(1, ...[...part.symbols].map((name) => measured.get(name)?.width ?? 1));
-  const [low, high] = [0, 1].map(() => new Float64Array(width * times.length));
-  const plain = part.kind === "symbol" ? measured.get(part.name) : undefined;
-  for (let k = 0; k < low.length; k++) {
-    if (plain) {
-      low[k] = plain.values[k] - plain.radii[k];
-      high[k] = plain.values[k] + plain.radii[k];
-      continue;
+  let width = 1;
+  for (const name of part.symbols) width = Math.max(width, measured.get(name)?.width ?? 1);
+  const count = width * times.length;
+  const { low, high } = enclose(part, count, (name): Intervals => {
+    const series = name === TIME ? { width: 1, values: times, radii: undefined } : measured.get(name);
+    if (!series) return exactly(parameters[name], count);
+    const { values, radii } = series;
+    const ends = { low: new Float64Array(count), high: new Float64Array(count) };
+    for (let k = 0; k < count; k++) {
+      const at = series.width === width ? k : Math.floor(k / width);
+      const radius = radii ? radii[at] : 0;
+      ends.low[k] = values[at] - radius;
+      ends.high[k] = values[at] + radius;
     }
-    const n = Math.floor(k / width);
-    [low[k], high[k]] = enclose(part, (name): Interval => {
-      const series = measured.get(name);
-      if (!series) return name === TIME ? [times[n], times[n]] : [parameters[name], parameters[name]];
-      const at = series.width === width ? k : n;
-      return [series.values[at] - series.radii[at], series.values[at] + series.radii[at]];
-    });
-  }
+    return ends;
+  });
   return [
     { width, values: low },
     { width, values: high },
