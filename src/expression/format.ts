@@ -25,11 +25,11 @@ export function format(root: Expression): string {
     if (expression.kind === "constant") return String(Number(expression.value.toPrecision(6)));
     const [text, precedence] = INFIX[expression.operation] ?? [", ", 0];
     const inner = expression.args.map((arg) => write(arg, precedence)).join(text);
+    if (expression.operation === "multiply" && inner.startsWith("-1*"))
+      return precedence > outer ? `-${inner.slice(3)}` : `(-${inner.slice(3)})`;
     if (precedence === 0) return `${expression.operation}(${inner})`;
     return precedence > outer ? inner : `(${inner})`;
   };
-  const text = write(root, 0)
-    .replaceAll("+ -", "- ")
-    .replace(/(?<![\d.e^])1\*/g, "");
+  const text = write(root, 0).replaceAll("+ -", "- ");
   return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
 }

@@ -89,7 +89,7 @@ class RowReader {
         values.length > 1 &&
         !values.slice(1).some(Number.isNaN) &&
         this.headings.some(({ length }) => length === cells.length);
-      if (!isDamagedRow) return void this.headings.push(cells);
+      if (!isDamagedRow) return void this.headings.push(/^[#%]$/.test(cells[0]) ? cells.slice(1) : cells);
     }
     if (isComment) return undefined;
     const place = { file: this.file, line: info.lines };
