@@ -16,7 +16,7 @@ function json(...args) {
 
 const [problem, model] = [file("ring.yaml"), file("ring.rom")];
 const coarse = ["--set", "space.degree=1", "--set", "time.steps=10"];
-let reduction;
+let reduction = {};
 
 beforeAll(() => {
   json("examples", "ring", "--out", file(""));
