@@ -148,7 +148,7 @@ bool Recurrence::advance(const double* amplitudes, double* next, const double* e
 }
 
 std::size_t Recurrence::bytes() const {
-  return bytesOf(sliceStart_, sliceColumns_) + depth() * right_[0].bytes() + loads_.bytes() +
+  return factor_->bytes() + bytesOf(sliceStart_, sliceColumns_) + depth() * right_[0].bytes() + loads_.bytes() +
          (depth() + 2) * pending_.bytes();
 }
 

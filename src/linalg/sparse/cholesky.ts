@@ -19,19 +19,28 @@ export interface Analysis extends AnalysisSummary {
 }
 
 /** An analysis lives as long as the index arrays that it was made from. */
-const analyses = new WeakMap<Int32Array, { rowStart: Int32Array; wanted: Ordering; analysis: Analysis }>();
+const analyses = new WeakMap<
+  Int32Array,
+  { rowStart: Int32Array; wanted: Ordering; placed: boolean; analysis: Analysis }
+>();
 
 /** The ordering and the structure of the factor, found once for all matrices that share their index arrays. */
 export function analyze(pattern: Pattern, options: SparseOptions = {}): Analysis {
   const { ordering = "auto", positions, expectedSolves = 1 } = options;
   const known = analyses.get(pattern.columnIndex);
-  if (known?.rowStart === pattern.rowStart && known.wanted === ordering) return known.analysis;
+  if (known?.rowStart === pattern.rowStart && known.wanted === ordering && (known.placed || !positions))
+    return known.analysis;
   const coordinates = positions?.values ?? new Float64Array(0);
   const analysis = native((kernels) => {
     const handle = kernels.sparseAnalyze(...indicesOf(pattern), coordinates, ordering, expectedSolves);
     return { handle, ...kernels.sparseDescribeAnalysis(handle) };
   });
-  analyses.set(pattern.columnIndex, { rowStart: pattern.rowStart, wanted: ordering, analysis });
+  analyses.set(pattern.columnIndex, {
+    rowStart: pattern.rowStart,
+    wanted: ordering,
+    placed: positions !== undefined,
+    analysis,
+  });
   return analysis;
 }
 

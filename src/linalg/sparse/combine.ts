@@ -56,7 +56,8 @@ export function combineSparse(parts: SparseCombination, atLeast: Pattern = parts
     }
     pattern = union(pattern, matrix);
   }
-  const sum = withValues(pattern, new Float64Array(pattern.columnIndex.length));
+  // Reading fresh memory before writing it would fault each page twice.
+  const sum = withValues(pattern, new Float64Array(pattern.columnIndex.length).fill(0));
   for (const { weight, matrix } of parts) addTo(sum, weight, matrix);
   return sum;
 }

@@ -14,8 +14,8 @@ export function checkOptions({ method = "auto", tolerance, positions }: SparseOp
   if (!["auto", "direct", "iterative"].includes(method)) {
     throw new InputError(`the solver's method must be auto, direct or iterative, not ${method}`);
   }
-  if (tolerance !== undefined && !(tolerance > 0 && tolerance < 1)) {
-    throw new InputError(`the solver's tolerance must lie between 0 and 1, not ${tolerance}`);
+  if (tolerance !== undefined && !(tolerance >= 1e-16 && tolerance < 1)) {
+    throw new InputError(`the solver's tolerance must lie between 1e-16 and 1, not ${tolerance}`);
   }
   if (positions && positions.columns !== size) {
     throw new InputError(`positions must have a column for each of the ${size} unknowns, not ${positions.columns}`);

@@ -5,8 +5,8 @@ import type { Factor } from "./method.js";
 
 type Sparse = SparseMatrix | ComplexSparseMatrix;
 
-/** A relative change of the entries that rounding alone can make. */
-const NOISE = 2 * Number.EPSILON;
+/** A relative change of the entries that rounding alone can make. Assembled singular matrices come to 2.4 ε. */
+const NOISE = 8 * Number.EPSILON;
 
 export function checkFinite({ kind, rowStart, values }: Sparse): void {
   for (let k = 0; k < values.length; k++) {

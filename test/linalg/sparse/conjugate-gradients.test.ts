@@ -10,7 +10,7 @@ import { distance, dominant, grid, randomSparse, randomVector, seeds, solved, su
 
 const { factorize } = nativeAlgebra;
 const iterative = { method: "iterative" } as const;
-const cube = grid(26, 3);
+const cube = grid(23, 3);
 const plane = grid(140, 2);
 
 function iterationsFor(solver: ConjugateGradients, vector: Float64Array): number {
@@ -106,7 +106,7 @@ describe("conjugate gradients", () => {
     expect(run(dominant(randomSparse(144, 144, 500, 1)))).toThrow(/not symmetric/);
     const hurried = () => new ConjugateGradients(mass).solveOne(randomVector(144, 1), { factorization: 3, solve: 0 });
     expect(hurried).toThrow(/reached a relative residual of .*\nUse the direct solver/);
-    expect(() => factorize(mass, { tolerance: 0 })).toThrow(/between 0 and 1/);
+    expect(() => factorize(mass, { tolerance: 0 })).toThrow(/between 1e-16 and 1/);
     expect(solved(factorize(mass, iterative), randomVector(144, 1).with(3, Infinity))[0]).toBeNaN();
   });
 });

@@ -5,6 +5,7 @@ import { nativeAlgebra } from "../../../src/linalg/native-algebra.js";
 import { definitenessTest, isPositiveDefinite } from "../../../src/linalg/sparse/definiteness.js";
 import { fromTriplets, withValues } from "../../../src/linalg/sparse/matrix.js";
 import { factorizeComplex } from "../../../src/linalg/sparse/solver.js";
+import { dot, lagrangeSpace, grid as meshGrid } from "../../../src/space/index.js";
 import { InputError, SingularMatrixError } from "../../../src/support/errors.js";
 import { distance, dominant, grid, randomSparse, randomVector, seeds, solved, sum, times } from "./samples.js";
 
@@ -130,6 +131,23 @@ describe("singularity", () => {
     );
     expect(() => factorize(grid(150, 2, "boxes", () => 0.1).stiffness)).toThrow(SingularMatrixError);
   });
+
+  it.each(["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"] as const)(
+    "is found in an assembled Laplacian on cells of the shape %s",
+    (shape) => {
+      const dimension = { interval: 1, triangle: 2, quadrilateral: 2, tetrahedron: 3, hexahedron: 3 }[shape];
+      for (const [degree, cells] of [
+        [1, 1],
+        [1, 2],
+        [1, 5],
+        [2, 1],
+        [2, 2],
+      ]) {
+        const space = lagrangeSpace(meshGrid({ extent: Array(dimension).fill([0, 1.3]), cells, shape }), { degree });
+        expect(() => factorize(space.matrix((u, v) => 0.37 * dot(u.grad, v.grad)))).toThrow(SingularMatrixError);
+      }
+    },
+  );
 
   it("is found in a matrix without entries", () => {
     expect(() => factorize(fromTriplets(3, 3, [], [], []))).toThrow(SingularMatrixError);
