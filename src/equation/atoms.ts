@@ -2,8 +2,16 @@ import { totalDerivative } from "../expression/derivative.js";
 import { format } from "../expression/format.js";
 import { AXES, dependsOn, type Expression, isZero, ONE, symbol, TIME, ZERO } from "../expression/tree.js";
 import type { Facets } from "../geometry/mesh.js";
+import type { SparseMatrix } from "../linalg/matrix.js";
 import type { TimeOperator } from "../model/model.js";
 import { InputError } from "../support/errors.js";
+
+export interface NamedMatrix {
+  readonly label: string;
+  /** Tells it from other matrices with the same label. */
+  readonly number: number;
+  readonly matrix: SparseMatrix;
+}
 
 /** A scalar unknown or a component of a vector one, with at most one derivative in space. */
 export interface FieldAtom {
@@ -12,6 +20,8 @@ export interface FieldAtom {
   /** 0 for the value, and 1, 2 or 3 for the derivative along x, y or z. */
   readonly slot: number;
   readonly time: TimeOperator;
+  /** Without a domain an unknown is a vector, and this matrix multiplies it. */
+  readonly through?: NamedMatrix;
 }
 
 /** The derivative of a flux, which is kept whole since the weak form moves it to the test function. */
@@ -28,9 +38,9 @@ export interface FluxAtom {
   readonly facets?: Facets;
 }
 
-/** A number that an output takes from functions of the solution. Only `l2` has several operands. */
+/** A number that an output takes from functions of the solution. Only `l2` and `energy` have several operands. */
 export interface MeasureAtom {
-  readonly kind: "point" | "integral" | "mean" | "l2" | "max" | "min";
+  readonly kind: "point" | "integral" | "mean" | "l2" | "max" | "min" | "energy";
   readonly operands: readonly Expression[];
   readonly where: { readonly point?: readonly number[]; readonly cells?: Int32Array; readonly facets?: Facets };
   /** The point, region or side in words. */
@@ -74,10 +84,16 @@ export class Atoms {
     return symbol(name);
   }
 
-  field(field: number, slot = 0, time: TimeOperator = { kind: "derivative", order: 0 }): Expression {
+  field(
+    field: number,
+    slot = 0,
+    time: TimeOperator = { kind: "derivative", order: 0 },
+    through?: NamedMatrix,
+  ): Expression {
     const inSpace = slot === 0 ? this.fields[field] : `d${AXES[slot - 1]}(${this.fields[field]})`;
     const name = time.order === 0 ? inSpace : `d${"t".repeat(time.order)}(${inSpace})`;
-    return this.register(name, { kind: "field", field, slot, time });
+    const product = through ? `${through.label}*${name}#${through.number}` : name;
+    return this.register(product, { kind: "field", field, slot, time, through });
   }
 
   flux(field: number, side?: { label: string; facets: Facets }): Expression {
@@ -118,7 +134,7 @@ export class Atoms {
         return this.measure({ ...atom, operands: [this.timeDerivative(atom.operands[0])] });
       }
       if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER) {
-        return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 });
+        return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 }, atom.through);
       }
       throw new InputError(`the time derivative of ${format(symbol(name))} is not available`);
     });

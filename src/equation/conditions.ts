@@ -21,7 +21,7 @@ export interface Condition {
 /** The field that an expression is, with no derivative or factor. */
 export function plainField(expression: Expression, atoms: Atoms): number | undefined {
   const atom = expression.kind === "symbol" ? atoms.get(expression.name) : undefined;
-  return atom?.kind === "field" && atom.slot === 0 && atom.time.order === 0 ? atom.field : undefined;
+  return atom?.kind === "field" && atom.slot === 0 && atom.time.order === 0 && !atom.through ? atom.field : undefined;
 }
 
 /** `flux(value)`, entry by entry. */

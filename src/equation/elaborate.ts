@@ -3,6 +3,9 @@ import type { SourceText } from "../expression/tokens.js";
 import { AXES, call, constant, divide, type Expression, negate, power } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
+import { arrayEntry, arrayProduct, asArray } from "./array-algebra.js";
+import { ARRAY_OPERATORS } from "./array-operators.js";
+import type { Arrays } from "./arrays.js";
 import { asCondition, OPERATORS, type OperatorContext } from "./operators.js";
 import { asNumber, asScalar, describeShape, mapEntries, sumOf, times, type Value } from "./value.js";
 
@@ -17,6 +20,8 @@ export interface Dialect {
 }
 
 export interface Names extends OperatorContext {
+  /** Present where there is no domain. */
+  readonly arrays?: Arrays;
   /** The value of a name. One that is unknown raises an error. */
   lookUp(name: string): Value;
   has(name: string): boolean;
@@ -57,6 +62,28 @@ export class Elaborator {
   }
 
   value(syntax: Syntax): Value {
+    const value = this.unchecked(syntax);
+    if (!Array.isArray(value)) this.at(syntax.start, () => this.names.arrays?.shapeOf(value));
+    return value;
+  }
+
+  /** Lists that meet an array become arrays themselves. Nothing, if there is no array among the values. */
+  private asArrays(values: readonly Value[]): Expression[] | undefined {
+    const { arrays } = this.names;
+    if (!arrays || !values.some((value) => !Array.isArray(value) && arrays.occurIn(value))) return undefined;
+    return values.map((value) => asArray(arrays, value));
+  }
+
+  private combine(mark: string, a: Value, b: Value): Value {
+    const { arrays } = this.names;
+    const pair = this.asArrays([a, b]);
+    if (!arrays || !pair) return combine(mark, a, b);
+    if (mark === "*") return arrayProduct(arrays, pair[0], pair[1]);
+    arrays.shapeOf(...pair);
+    return combine(mark, pair[0], pair[1]);
+  }
+
+  private unchecked(syntax: Syntax): Value {
     return this.at(syntax.start, () => {
       switch (syntax.kind) {
         case "number":
@@ -92,7 +119,7 @@ export class Elaborator {
   private chain(first: Syntax, links: readonly Link[]): Value {
     const operands = [first, ...links.map(({ operand }) => operand)].map((operand) => this.value(operand));
     const step = (i: number, a: Value): Value =>
-      this.at(links[i].mark.start, () => combine(links[i].mark.text, a, operands[i + 1]));
+      this.at(links[i].mark.start, () => this.combine(links[i].mark.text, a, operands[i + 1]));
     const { text } = links[0].mark;
     if (COMPARISONS.includes(text))
       return links.map((_, i) => step(i, operands[i])).reduce((a, b) => combine("and", a, b));
@@ -112,6 +139,7 @@ export class Elaborator {
   }
 
   private entry(target: Value, index: number): Value {
+    if (this.names.arrays && !Array.isArray(target)) return arrayEntry(this.names.arrays, target, index);
     if (Array.isArray(target) && target[index]) return target[index];
     throw new InputError(`${describeShape(target)} has no entry ${index}`, { hint: "Entries count from 0." });
   }
@@ -119,6 +147,16 @@ export class Elaborator {
   private call({ target, args }: CallSyntax): Value {
     const name = target.kind === "name" ? target.name : undefined;
     const operator = name === undefined ? undefined : OPERATORS.get(name);
+    const { arrays } = this.names;
+    const onArrays = arrays && ARRAY_OPERATORS.get(name ?? "");
+    if (name && onArrays && (!operator || args.length === onArrays.arity)) {
+      checkArity(name, [onArrays.arity, onArrays.arity], args.length);
+      const values = args.map((arg) => this.value(arg));
+      // Lists keep the operator that they have on a domain.
+      if (operator && args.length >= operator.arity[0] && !this.asArrays(values))
+        return operator.apply(values, this.names);
+      return onArrays.apply(arrays, ...values.map((value) => asArray(arrays, value)));
+    }
     if (name === undefined || (!operator && this.names.has(name))) {
       const text = this.source.text.slice(target.start, target.end);
       throw new InputError(`${text} is not a function`, {
@@ -126,14 +164,12 @@ export class Elaborator {
       });
     }
     if (!operator) {
-      const known = [...OPERATORS.keys(), ...(this.dialect.functions ?? [])];
+      const known = [...OPERATORS.keys(), ...(arrays ? ARRAY_OPERATORS.keys() : []), ...(this.dialect.functions ?? [])];
       throw new InputError(`there is no function "${name}"`, { hint: suggest(name, known) });
     }
     checkArity(name, operator.arity, args.length);
-    return operator.apply(
-      args.map((arg) => this.value(arg)),
-      this.names,
-    );
+    const values = args.map((arg) => this.value(arg));
+    return operator.apply(this.asArrays(values) ?? values, this.names);
   }
 }
 

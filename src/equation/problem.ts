@@ -4,6 +4,7 @@ import type { SolverOptions } from "../linalg/algebra.js";
 import type { Parameter } from "../model/parameters.js";
 import type { Place } from "../support/errors.js";
 import type { OptionValues } from "../support/options.js";
+import type { Arrays } from "./arrays.js";
 import type { Atoms } from "./atoms.js";
 import type { Condition } from "./conditions.js";
 import type { Unknown } from "./scope.js";
@@ -46,9 +47,13 @@ export interface Problem {
   readonly warnings: readonly string[];
   /** The files that it was read from. */
   readonly files: readonly string[];
+  /** Whether the unknowns are fields on a mesh, and not plain vectors or scalars. */
+  readonly hasFields: boolean;
 
-  /** @internal */
-  readonly mesh: Mesh;
+  /** @internal Present with a domain. */
+  readonly mesh?: Mesh;
+  /** @internal Present without one. */
+  readonly arrays?: Arrays;
   /** @internal */
   readonly unknowns: readonly Unknown[];
   /** @internal */

@@ -3,6 +3,7 @@ import { NAME_PATTERN, type SourceText } from "../expression/tokens.js";
 import { AXES, constant, symbol, TIME } from "../expression/tree.js";
 import { InputError, type Place } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
+import { Arrays } from "./arrays.js";
 import { Atoms } from "./atoms.js";
 import { type Dialect, Elaborator, type Names } from "./elaborate.js";
 import { OPERATORS } from "./operators.js";
@@ -21,6 +22,7 @@ const DEEPEST_DEFINITION = 50;
 /** The names of a problem. Definitions are worked out on first use, so they may refer to each other in any order. */
 export class Scope implements Names {
   readonly atoms: Atoms;
+  readonly arrays?: Arrays;
   readonly unknowns: readonly Unknown[];
   private readonly entries = new Map<string, { role: string; compute(): Value; value?: Value }>();
   private readonly pending: string[] = [];
@@ -29,6 +31,7 @@ export class Scope implements Names {
   constructor(
     readonly dimension: number,
     unknowns: readonly { name: string; isVector: boolean; place: Place }[],
+    hasMatrices = false,
   ) {
     const axes = AXES.slice(0, dimension);
     for (const name of [...axes, TIME])
@@ -44,6 +47,7 @@ export class Scope implements Names {
       this.declare(name, "an unknown", place, () => (isVector ? components : components[0]));
       return { name, isVector, fields };
     });
+    if (dimension === 0) this.arrays = new Arrays(this.atoms, !hasMatrices);
   }
 
   /** `role` says what the name is, as in "a parameter". */
@@ -94,7 +98,10 @@ export class Scope implements Names {
       const twice = subscript.length === 2 && subscript !== "tt";
       return `For a derivative, write ${twice ? `d${subscript[0]}(d${subscript[0]}(${base}))` : `d${subscript}(${base})`}.`;
     }
-    if (AXES.some((axis) => axis === name)) return `The domain has dimension ${this.dimension}.`;
+    if (AXES.some((axis) => axis === name))
+      return this.arrays
+        ? 'A coordinate needs a "domain", and an unknown belongs under "unknowns".'
+        : `The domain has dimension ${this.dimension}.`;
     if (OPERATORS.has(name))
       return `As a function it needs brackets: ${name}(…). As a coefficient, add it under "define".`;
     return `${suggest(name, this.entries.keys())} New names go under "define", "parameters" or "unknowns".`;

@@ -71,7 +71,7 @@ export function checkForwardDiffusion(equation: WeakEquation, field: number, sam
     .map((order) => inertiaOf(equation, atoms, field, order))
     .find((candidate) => !isZero(candidate));
   const diffusion = diffusionOf(equation, atoms, field, 0);
-  if (!inertia || atoms.occurIn(diffusion) || atoms.occurIn(inertia)) return;
+  if (!inertia || isZero(diffusion) || atoms.occurIn(diffusion) || atoms.occurIn(inertia)) return;
   const [capacities, conductivities] = [sample(inertia, sampling), sample(diffusion, sampling)];
   for (let cell = 0; cell < Math.max(capacities.length, conductivities.length); cell++) {
     if (capacities[cell % capacities.length] * conductivities[cell % conductivities.length] < 0) {

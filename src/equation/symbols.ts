@@ -13,7 +13,13 @@ export function regionOf(name: string): string | undefined {
   return name.startsWith(REGION_PREFIX) ? name.slice(REGION_PREFIX.length) : undefined;
 }
 
-/** Whether a symbol's value is given by the position. */
+const ARRAY_SUFFIX = ":array";
+
+/** The symbol of a known vector or matrix, which reads as its label. */
+export const arraySymbol = (label: string, number: number): string => `${label}#${number}${ARRAY_SUFFIX}`;
+
+/** Whether a symbol's value is given by the position, in the domain or in an array. */
 export function isSpatial(name: string): boolean {
+  if (name.endsWith(ARRAY_SUFFIX)) return true;
   return name.startsWith(REGION_PREFIX) || [...AXES, ...NORMALS].some((spatial) => spatial === name);
 }

@@ -27,8 +27,8 @@ export interface Discretization {
   readonly model: Model;
   /** The Gram matrix of the L² product over whole states. */
   l2Product(): Matrix;
-
-  picture(): Picture;
+  /** Nothing for a problem without a domain. */
+  picture(): Picture | undefined;
   /** The distance of each unknown from its exact solution, where the problem gives one. */
   errors?(state: Float64Array, bindings: Bindings): Record<string, ErrorNorms>;
 }

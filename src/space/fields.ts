@@ -1,5 +1,6 @@
 import type { Mesh } from "../geometry/mesh.js";
 import type { Algebra } from "../linalg/algebra.js";
+import { InputError } from "../support/errors.js";
 import type { Picture } from "./discretization.js";
 
 /** An unknown at the points of a mesh: `components` numbers for each point. */
@@ -14,7 +15,14 @@ export interface Fields {
   readonly fields: readonly Field[];
 }
 
-export function fieldsOf({ mesh, fields }: Picture, algebra: Pick<Algebra, "multiply">, state: Float64Array): Fields {
+export function fieldsOf(
+  picture: Picture | undefined,
+  algebra: Pick<Algebra, "multiply">,
+  state: Float64Array,
+): Fields {
+  if (!picture)
+    throw new InputError("a problem without a domain has no fields", { hint: "Record the unknown as an output." });
+  const { mesh, fields } = picture;
   return {
     mesh,
     fields: fields.map(({ name, components }) => {

@@ -61,9 +61,10 @@ function checkRegions(reader: Reader, name: string, pieces: ByRegion, mesh: Mesh
 }
 
 /** Reads every definition, so that a fault shows even in one that nothing uses. */
-export function checkDefinitions(reader: Reader, { define }: ProblemData, mesh: Mesh): void {
+export function checkDefinitions(reader: Reader, { define }: ProblemData, mesh?: Mesh): void {
   for (const [name, raw] of Object.entries(define ?? {})) {
-    if (isByRegion(raw)) checkRegions(reader, name, raw, mesh);
+    if (isByRegion(raw))
+      checkRegions(reader, name, raw, mesh ?? reader.fail(["define", name], "values by region need a domain"));
     reader.at(["define", name], () => reader.scope.lookUp(name));
   }
 }

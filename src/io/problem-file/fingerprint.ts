@@ -5,6 +5,7 @@ import { regionSymbol } from "../../equation/symbols.js";
 /** A hash of all that decides the discrete model. Titles, outputs, defaults and ranges are left out. */
 export function fingerprintOf({
   mesh,
+  arrays: known,
   equations,
   conditions,
   initial,
@@ -12,7 +13,7 @@ export function fingerprintOf({
   time,
 }: Omit<Problem, "fingerprint">): string {
   const hash = createHash("sha256");
-  const regions = [...mesh.regions].filter(([name]) =>
+  const regions = [...(mesh?.regions ?? [])].filter(([name]) =>
     [
       ...equations.flatMap(({ slots }) => slots),
       ...conditions.map(({ expression }) => expression),
@@ -21,9 +22,12 @@ export function fingerprintOf({
   );
   // Single precision, since mathematical functions may differ in the last digit between machines.
   const arrays = [
-    new Float32Array(mesh.points),
+    new Float32Array(mesh?.points ?? []),
     new Float32Array(time?.times ?? []),
-    ...mesh.blocks.map(({ nodes }) => nodes),
+    ...(mesh?.blocks ?? []).map(({ nodes }) => nodes),
+    ...(known?.matricesIn([...equations.flatMap(({ slots }) => slots), ...initial.flat()]) ?? []).flatMap(
+      ({ rowStart, columnIndex, values }) => [rowStart, columnIndex, new Float32Array(values)],
+    ),
     ...regions.map(([, cells]) => cells),
     ...conditions.flatMap(({ facets }) => [facets.cells, facets.local]),
   ];

@@ -8,6 +8,7 @@ import { checkDefinitions, declareNames, readParameters } from "./definitions.js
 import { keyLocator, type Locator, parseYaml } from "./document.js";
 import { outlineDomain, readMesh } from "./domain.js";
 import { fingerprintOf } from "./fingerprint.js";
+import { checkKind, readMatrices } from "./matrices.js";
 import { applyOverrides } from "./overrides.js";
 import { readBoundary, readEquations, readExact, readInitial, readOutputs } from "./physics.js";
 import { listOf, type Origin, Reader } from "./reader.js";
@@ -25,39 +26,41 @@ export interface DefineOptions extends LoadOptions {
   folder?: string;
 }
 
-function scopeOf({ unknowns = ["u"] }: ProblemData, dimension: number, locate: Locator): Scope {
+function scopeOf({ unknowns = ["u"], matrices }: ProblemData, dimension: number, locate: Locator): Scope {
   const isList = typeof unknowns === "string" || Array.isArray(unknowns);
   const declared = isList
     ? listOf(unknowns).map((name, index) => ({ name, isVector: false, place: locate(["unknowns", index]) }))
     : Object.entries(unknowns).map(([name, kind]) => ({
         name,
-        isVector: kind === "vector",
+        isVector: kind === "vector" && dimension > 0,
         place: locate(["unknowns", name], "key"),
       }));
-  return new Scope(dimension, declared);
+  return new Scope(dimension, declared, Boolean(matrices));
 }
 
 function buildProblem(data: ProblemData, origin: Origin): Problem {
-  const outline = outlineDomain(data, origin);
-  const scope = scopeOf(data, outline.dimension, origin.locate);
-  const { atoms, unknowns } = scope;
+  checkKind(data, origin);
+  const outline = data.domain ? outlineDomain(data, origin) : undefined;
+  const scope = scopeOf(data, outline?.dimension ?? 0, origin.locate);
+  const { atoms, unknowns, arrays } = scope;
   const reader = new Reader(origin, scope);
   declareNames(
     reader,
     data,
-    new Set([...(outline.meshFromFile?.regions.keys() ?? []), ...Object.keys(data.regions ?? {})]),
+    new Set([...(outline?.meshFromFile?.regions.keys() ?? []), ...Object.keys(data.regions ?? {})]),
   );
   const parameters = readParameters(reader, data);
   const time = readTime(reader, data);
   const space = readSpace(reader, data);
-  const mesh = readMesh(reader, data, outline);
+  const mesh = outline && readMesh(reader, data, outline);
+  if (arrays) readMatrices(reader, data, arrays);
   checkDefinitions(reader, data, mesh);
   const equations = readEquations(reader, data, {
     mesh,
     atoms,
     bindings: samplingBindings(bindParameters(parameters), time?.times),
   });
-  const conditions = readBoundary(reader, data, mesh);
+  const conditions = mesh ? readBoundary(reader, data, mesh) : [];
   if (conditions.some(({ kind, field }) => kind === "flux" && equations[field].hasOuterFactor)) {
     reader.warnings.push(
       "The factor in front of div(…) is part of the flux. If the flux conditions mean only what is inside it, divide the equation by that factor.",
@@ -67,7 +70,8 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
     title: String(data.title ?? ""),
     warnings: reader.warnings,
     files: origin.files,
-    ...{ parameters, mesh, unknowns, atoms, equations, conditions, space, time },
+    hasFields: mesh !== undefined,
+    ...{ parameters, mesh, arrays, unknowns, atoms, equations, conditions, space, time },
     initial: readInitial(reader, data, atoms.timeOrderOf(equations.flatMap(({ slots }) => slots))),
     exact: readExact(reader, data),
     outputs: readOutputs(reader, data, mesh),

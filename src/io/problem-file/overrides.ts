@@ -11,9 +11,10 @@ const keysOf = (value: unknown): string[] => (isMapping(value) ? Object.keys(val
 
 /** Keys that cannot stand beside the one that is set, and so give way to it. */
 const DISPLACED: Readonly<Record<string, readonly string[]>> = {
-  "time.steps": ["step", "points"],
-  "time.step": ["steps", "points"],
-  "time.points": ["steps", "step", "end"],
+  "time.steps": ["step", "points", "tolerance"],
+  "time.step": ["steps", "points", "tolerance"],
+  "time.tolerance": ["steps", "step"],
+  "time.points": ["steps", "step", "end", "tolerance"],
 };
 
 function pathOf(name: string, data: Mapping): string[] {

@@ -1,4 +1,6 @@
+import { asArray, fittedTo } from "../../equation/array-algebra.js";
 import { type Condition, readConditions } from "../../equation/conditions.js";
+import { withEnergy } from "../../equation/energy.js";
 import { outputDialect, sideNamed } from "../../equation/measures.js";
 import type { OutputDefinition } from "../../equation/problem.js";
 import type { Unknown } from "../../equation/scope.js";
@@ -36,13 +38,16 @@ export function readEquations(reader: Reader, { equation }: ProblemData, samplin
   return scope.unknowns.flatMap((unknown, index) =>
     reader.at(["equation", index], () => {
       const sides = scope.readEquation(reader.text(texts[index], ["equation", index]));
-      return componentsOf(zipEntries(sides, subtract), unknown, `the equation for ${unknown.name}`).map(
-        (residual, i) => {
-          if (!scope.atoms.occurIn(residual))
-            throw new InputError(`the equation does not involve the unknown ${unknown.name}`);
-          return oriented(weakEquation(residual, scope.atoms, scope.dimension), unknown.fields[i], sampling);
-        },
-      );
+      const { arrays } = scope;
+      const difference = arrays
+        ? fittedTo(arrays, subtract(asArray(arrays, sides[0]), asArray(arrays, sides[1])), index)
+        : zipEntries(sides, subtract);
+      return componentsOf(difference, unknown, `the equation for ${unknown.name}`).map((residual, i) => {
+        if (!scope.atoms.occurIn(residual))
+          throw new InputError(`the equation does not involve the unknown ${unknown.name}`);
+        if (arrays) return { slots: [residual], hasOuterFactor: false };
+        return oriented(weakEquation(residual, scope.atoms, scope.dimension), unknown.fields[i], sampling);
+      });
     }),
   );
 }
@@ -87,7 +92,11 @@ function knownFunction(
   path: KeyPath,
   shape: Pick<Unknown, "isVector" | "fields">,
 ): Expression[] {
-  const components = reader.at(path, () => componentsOf(reader.value(raw, path), shape, "this"));
+  const { arrays } = reader.scope;
+  const value = reader.value(raw, path);
+  const components = reader.at(path, () =>
+    arrays ? [fittedTo(arrays, value, shape.fields[0])] : componentsOf(value, shape, "this"),
+  );
   if (components.some((component) => reader.scope.atoms.occurIn(component)))
     reader.fail(path, "this cannot depend on the unknowns");
   return components;
@@ -140,8 +149,8 @@ export function readExact(reader: Reader, { exact }: ProblemData): Map<string, E
   );
 }
 
-export function readOutputs(reader: Reader, { outputs }: ProblemData, mesh: Mesh): OutputDefinition[] {
-  const dialect = outputDialect(reader.scope, mesh);
+export function readOutputs(reader: Reader, { outputs }: ProblemData, mesh?: Mesh): OutputDefinition[] {
+  const dialect = withEnergy(reader.scope, mesh && outputDialect(reader.scope, mesh));
   return Object.entries(outputs ?? {}).map(([name, raw]) => {
     const value = reader.value(raw, ["outputs", name], dialect);
     const entries = entriesOf(value);

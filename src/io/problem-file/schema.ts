@@ -69,6 +69,12 @@ export const problemSchema = z.strictObject({
     refine: scalar.describe("How many times to halve the cells."),
     scale: scalar.describe("A factor on all coordinates."),
   }).describe("A generated grid or a mesh file."),
+  matrices: byName(
+    either("a file, {file: …, name: …}, or a list of rows", [
+      ...value.options,
+      z.strictObject({ file: z.string(), name: z.string().optional() }),
+    ]),
+  ).describe("In place of a domain: matrices and vectors, inline or from Matrix Market, .npy, .npz or .mat files."),
   regions: byName(z.string()).describe("Names for the cells whose centres meet a condition."),
   sides: byName(z.string()).describe("Names for the boundary facets whose centres meet a condition."),
   parameters: byName(
@@ -98,6 +104,7 @@ export const problemSchema = z.strictObject({
     end: scalar,
     steps: scalar,
     step: scalar,
+    tolerance: scalar.describe("In place of a step: the relative error by which the run picks its own steps."),
     points: z.array(scalar).min(1),
     scheme: namesOf(SCHEMES),
   }).describe("The times and the scheme. Without it the steady problem is solved."),

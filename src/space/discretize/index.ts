@@ -1,6 +1,7 @@
 import type { Problem } from "../../equation/problem.js";
 import type { Bindings } from "../../expression/compile.js";
 import { ONE, substitute } from "../../expression/tree.js";
+import type { Mesh } from "../../geometry/mesh.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
@@ -11,14 +12,15 @@ import { errorMeter } from "./errors.js";
 import { linearForms, residualEntries } from "./forms.js";
 import { initialSources } from "./initial.js";
 import { StateLayout } from "./layout.js";
+import { discretizeMatrices } from "./matrices/index.js";
 import { lowerOutputs } from "./outputs.js";
 import type { Setting } from "./setting.js";
 import { loadSource, prescribedSource } from "./sources.js";
 import { assembleTerms } from "./terms.js";
 
-function settingOf(problem: Problem, parameters: Bindings): Setting {
+function settingOf(problem: Problem, mesh: Mesh, parameters: Bindings): Setting {
   const { method, options } = problem.space;
-  const space = withPlace(problem.placeOf("space"), () => spaceMethodNamed(method).build(problem.mesh, options));
+  const space = withPlace(problem.placeOf("space"), () => spaceMethodNamed(method).build(mesh, options));
   const prescribed = problem.equations.map((_, field) =>
     problem.conditions
       .filter((condition) => condition.kind === "value" && condition.field === field)
@@ -47,7 +49,10 @@ function pictureOf({ problem, space, layout }: Setting): Picture {
  * matrices and lets any dependence on them pass. The others stay in the terms' weights.
  */
 export function discretize(problem: Problem, parameters: Bindings = {}): Discretization {
-  const setting = settingOf(problem, parameters);
+  const { mesh, arrays } = problem;
+  if (arrays) return discretizeMatrices(problem, arrays, parameters);
+  if (!mesh) throw new Error("a problem has either a mesh or arrays");
+  const setting = settingOf(problem, mesh, parameters);
   const { space, layout } = setting;
   const { operator, load } = linearForms(residualEntries(setting), problem.atoms);
   const model: Model = {

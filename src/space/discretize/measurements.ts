@@ -49,15 +49,20 @@ export function fieldSymbols(
 }
 
 /** Collects the measurements that outputs need, and hands out their symbols. */
-export class Measurements {
+export class MeasurementList {
   readonly list: Measurement[] = [];
-
-  constructor(private readonly setting: Setting) {}
 
   add(measurement: Unnamed<Measurement>): Expression {
     const name = `measurement ${this.list.length}`;
     this.list.push({ ...measurement, symbol: name });
     return symbol(name);
+  }
+}
+
+/** Measurements of functions on a space. */
+export class Measurements extends MeasurementList {
+  constructor(private readonly setting: Setting) {
+    super();
   }
 
   /** A number that is computed from each whole state. */

@@ -20,6 +20,7 @@ import { locate } from "../../geometry/locate.js";
 import type { Outputs } from "../../model/outputs.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { VALUE } from "../space.js";
+import { energyOf, stateTerms } from "./energy.js";
 import { fluxFunctional } from "./flux.js";
 import { fieldParts } from "./forms.js";
 import { type FunctionalEntry, Measurements } from "./measurements.js";
@@ -55,6 +56,7 @@ class OutputLowering {
       return this.measurements.linear(
         fluxFunctional(this.setting, atom.field, atom.facets ?? this.setting.space.mesh.boundary),
       );
+    if (atom.kind === "energy") return energyOf(stateTerms(this.setting, atom), this.measurements);
     const measure = { ...atom, operands: atom.operands.map(this.setting.bind) };
     if (measure.kind === "point") return this.pointValue(measure);
     if (measure.kind === "l2") return this.norm(measure);
