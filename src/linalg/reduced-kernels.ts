@@ -4,7 +4,7 @@ import type { ReducedKernels } from "./portable-reduced-kernels.js";
 
 type Exports = { reduced: Omit<ReducedKernels, "algebra"> };
 
-/** The inner loops of a query, on BLAS and LAPACK. */
+/** The inner loops of a query, on the native core. */
 export const nativeKernels: ReducedKernels = {
   algebra: denseAlgebra,
   march: (...args) => callNative(() => addon<Exports>().reduced.march(...args)),

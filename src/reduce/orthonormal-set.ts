@@ -130,9 +130,10 @@ export class OrthonormalSet {
       const gram = inner(rest, this.image(rest));
       squares = squares.map((_, j) => gram.values[j * (width + 1)]);
       if (round === MOST_ROUNDS || squares.every((square) => square <= 1)) break;
-      start = round === 0 ? this.count : 0;
-      const combinations = whitening(gram, 1);
+      const [count, combinations] = [this.count, whitening(gram, 1)];
       this.adopt(product(rest, combinations, { into: this.directions.matrix(size, combinations.columns) }));
+      // The older members are gone from the rest, unless a direction has just turned out to lie among them.
+      start = this.count === count + combinations.columns ? count : 0;
     }
     const sum = denseMatrix(this.count, width);
     for (const { start, coefficients } of parts) {

@@ -78,6 +78,13 @@ export class Sampler {
     return this.repeat(count, (index) => this.point((axis) => (strata[axis][index] + this.random()) / count));
   }
 
+  /** Random points on the edges of the box, where a coefficient passes between the extremes of the others. */
+  edges(count: number): Bindings[] {
+    return this.repeat(count, (index) =>
+      this.point((axis) => (axis === index % this.dimension ? this.random() : Math.round(this.random()))),
+    );
+  }
+
   /** Random points on both scales, many of them on or near the faces of the box, where errors tend to be largest. */
   probes(count: number): Bindings[] {
     const nearEnds = (): number => 0.5 - 0.52 * Math.cos(Math.PI * this.random());

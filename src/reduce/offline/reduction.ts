@@ -84,6 +84,7 @@ export async function reduceModel(
   const usualCount = Math.min(400, 40 * sampler.dimension);
   const count = options.samples ?? (method === "pod" ? usualCount / 8 : usualCount);
   const points = [...sampler.corners(), ...(sampler.dimension > 0 ? sampler.draw(sampling, count) : [])];
+  if (method === "greedy" && sampler.dimension > 1) points.push(...sampler.edges(usualCount / 2));
   const fresh = (): ReturnType<Training["fresh"]> => (sampler.dimension > 0 ? sampler.probes(usualCount) : []);
 
   const weights = [...points.slice(0, 500), ...fresh()].flatMap((point) => {
