@@ -57,7 +57,8 @@ export function reduceMeasurements(full: FullOrder, norms: Norms, basis: DenseMa
         ),
       ).values;
       const squares = products.map((product) => product.upperBound(free, { slack: 0.01 }));
-      squares.push(largest(rowSums.map((sum, i) => sum / masses[i])));
+      // The root of the projected matrix is rounded by a multiple of its size.
+      squares.push(basis.columns * largest(rowSums.map((sum, i) => sum / masses[i])));
       const sensitivity = denseMatrix(3, 1, Float64Array.from(squares, Math.sqrt));
       return [{ symbol, kind, order: 0, rows: gramRoot(inner(basis, times(gram, basis))), sensitivity }];
     }

@@ -31,13 +31,19 @@ export function identity(size: number): DenseMatrix {
   return matrix;
 }
 
-/** A square matrix R with RᵀR = gram, for one that is semidefinite up to rounding. */
+/** A square matrix R with RᵀR = gram, for one that is semidefinite up to rounding. Short vectors keep their digits. */
 export function gramRoot(gram: DenseMatrix): DenseMatrix {
-  const { values, vectors } = symmetricEigen(gram);
-  const scaled = [...values].map((value, k) =>
-    column(vectors, k).map((entry) => entry * Math.sqrt(Math.max(0, value))),
+  const size = gram.rows;
+  const lengths = Array.from({ length: size }, (_, j) => Math.sqrt(Math.max(0, gram.values[j * (size + 1)])));
+  const cosines = gram.values.map((entry, k) => {
+    const scale = lengths[k % size] * lengths[Math.floor(k / size)];
+    return scale > 0 ? Math.max(-1, Math.min(1, entry / scale)) : 0;
+  });
+  const { values, vectors } = symmetricEigen({ ...gram, values: cosines });
+  const rows = [...values].map((value, k) =>
+    column(vectors, k).map((entry, j) => entry * Math.sqrt(Math.max(0, value)) * lengths[j]),
   );
-  return adjoint(fromColumns(gram.rows, scaled));
+  return adjoint(fromColumns(size, rows));
 }
 
 /** The Gram matrices of the modes in N and in X. */

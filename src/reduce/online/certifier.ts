@@ -1,3 +1,4 @@
+import { column } from "../../linalg/matrix.js";
 import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
 import type { Certificate, Galerkin } from "./data.js";
 import { boundErrors, type ErrorBounds } from "./error-bound.js";
@@ -18,6 +19,9 @@ export class Certifier implements ErrorBounds {
   readonly energy: Float64Array;
   /** The L² norm of each reduced state. */
   readonly norms: Float64Array;
+  /** The same with the boundary shapes added by size, so that they cannot cancel: the scale of rounding errors. */
+  readonly sizes: Float64Array;
+  private readonly shapeNorms: number[];
   isProved = false;
 
   constructor(
@@ -31,6 +35,9 @@ export class Certifier implements ErrorBounds {
     this.l2 = new Float64Array(schedule.times.length);
     this.energy = this.l2.slice();
     this.norms = this.l2.slice();
+    this.sizes = this.l2.slice();
+    const { boundaryNorm } = certificate;
+    this.shapeNorms = Array.from({ length: boundaryNorm.columns }, (_, k) => Math.hypot(...column(boundaryNorm, k)));
   }
 
   run(forcing: Forcing): void {
@@ -55,7 +62,8 @@ export class Certifier implements ErrorBounds {
         for (let k = height; k < width; k++) entry += boundary[i + (k - height) * width] * states[at + k];
         square += entry * entry;
       }
-      this.norms[n] = Math.sqrt(square);
+      this.sizes[n] = this.norms[n] = Math.sqrt(square);
+      for (let k = height; k < width; k++) this.sizes[n] += this.shapeNorms[k - height] * Math.abs(states[at + k]);
     }
   }
 

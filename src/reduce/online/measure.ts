@@ -47,7 +47,7 @@ export function measure(
 export function measurementRadius(
   { kind, order, sensitivity }: ReducedMeasurement,
   values: Float64Array,
-  { l2, energy, norms }: Certifier,
+  { l2, energy, sizes }: Certifier,
   times: Float64Array,
 ): Float64Array {
   const { columns: width, values: factors } = sensitivity;
@@ -55,7 +55,7 @@ export function measurementRadius(
   for (let n = 0; n < times.length; n++) {
     for (let i = 0; i < width; i++) {
       const change = factors[3 * i] > 0 ? Math.min(factors[3 * i] * l2[n], factors[3 * i + 1] * energy[n]) : 0;
-      const size = factors[3 * i + 2] * norms[n];
+      const size = factors[3 * i + 2] * sizes[n];
       // A norm is rounded as a square, which matters more the smaller it is.
       const loss = kind === "norm" && size > 0 ? Math.min(size / values[n], ROUNDING ** -0.5) : 1;
       radii[n * width + i] = MARGIN * change + ROUNDING * size * loss;
