@@ -1,6 +1,7 @@
 import { InputError } from "../support/errors.js";
 import { cellAddress, combinePoints, shapeFunctions } from "./cell-map.js";
 import { unionOfFacets } from "./facets.js";
+import { halved, onGridLines } from "./grid-lines.js";
 import { checkCellCount } from "./limits.js";
 import type { CellBlock, CellShape, Facets, Mesh } from "./mesh.js";
 import { meanOfVertices, pointAt, referenceCells, type Table } from "./reference-cell.js";
@@ -99,7 +100,7 @@ function refineOnce(coarse: Mesh): Mesh {
     sides: new Map([...parent.sides].map(([name, facets]) => [name, splitFacets(facets)])),
     boundary: splitFacets(parent.boundary),
   };
-  if (meshOrder(coarse) === 1) return straight;
+  if (meshOrder(coarse) === 1) return coarse.gridLines ? onGridLines(straight, coarse.gridLines.map(halved)) : straight;
 
   const weights = parent.blocks.map(({ shape }, b) =>
     splits[b].map((split) => split.map((child) => childWeights(shape, child))),

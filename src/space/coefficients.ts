@@ -3,6 +3,7 @@ import { type Bindings, compile, type Inputs } from "../expression/compile.js";
 import { AXES, type Expression, substitute } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
 import { type CellBatch, formatPoint } from "./cell-batch.js";
+import type { Slot } from "./space.js";
 
 export function symbolsIn(expressions: readonly Expression[]): Set<string> {
   return new Set(expressions.flatMap(({ symbols }) => [...symbols]));
@@ -31,6 +32,10 @@ export function specialize(
     else if (!isSpatial(name) && Object.hasOwn(bindings, name)) values[name] = bindings[name];
   }
   return substitute(expression, values);
+}
+
+export function checkSlot(slot: Slot, dimension: number): void {
+  if (slot > dimension) throw new InputError(`a ${dimension}D domain has no derivative along ${"xyz"[slot - 1]}`);
 }
 
 export function checkFinite(values: Float64Array, count: number, pointAt: (index: number) => number[]): void {

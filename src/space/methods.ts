@@ -1,10 +1,38 @@
+import type { Mesh } from "../geometry/mesh.js";
 import { InputError } from "../support/errors.js";
+import { resolveOptions } from "../support/options.js";
 import { suggest } from "../support/suggest.js";
+import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
+import { finiteVolumeElements } from "./fve/volumes.js";
 import type { SpaceMethod } from "./space.js";
 
 /** The first is the default. */
-export const SPACE_METHODS: readonly SpaceMethod[] = [lagrange];
+export const SPACE_METHODS: readonly SpaceMethod[] = [lagrange, finiteVolumeElements, finiteDifferences].map(guarded);
+
+/** How a method can take a mesh, in words, if it can. */
+function offer({ name, options, objection }: SpaceMethod, mesh: Mesh): string[] {
+  const defaults = resolveOptions(options, {});
+  if (objection(mesh, defaults)) return [];
+  const most = options.degree?.kind === "integer" ? options.degree.max : undefined;
+  if (most === undefined) return [name];
+  let degree = most;
+  while (objection(mesh, { ...defaults, degree })) degree--;
+  return [degree === most ? name : `${name} up to degree ${degree}`];
+}
+
+/** The method, refusing what it objects to with the methods that can take it. */
+function guarded(method: SpaceMethod): SpaceMethod {
+  return {
+    ...method,
+    build(mesh, options) {
+      const objection = method.objection(mesh, options);
+      if (!objection) return method.build(mesh, options);
+      const offers = SPACE_METHODS.flatMap((other) => offer(other, mesh));
+      throw new InputError(objection, { hint: `These methods can take this mesh: ${offers.join(", ")}.` });
+    },
+  };
+}
 
 export function spaceMethodNamed(name: string): SpaceMethod {
   const method = SPACE_METHODS.find((candidate) => candidate.name === name);

@@ -47,6 +47,8 @@ export interface Space {
   readonly size: number;
   /** Where each degree of freedom lies, a column each. */
   readonly positions: DenseMatrix;
+  /** What the user should know about this space on this mesh, as sentences. */
+  readonly warnings: readonly string[];
 
   /** The equations' rows: the sum of the integrals, with a row for each test function. */
   operator(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
@@ -62,7 +64,7 @@ export interface Space {
   interpolate(expression: Expression, bindings?: Bindings, facets?: Facets): Float64Array;
   /** The row that gives a function's value or derivative at a point. */
   pointRow(point: readonly number[], slot: Slot): SparseRow;
-  /** Integrals of any expressions in the fields, with at least degree + 2 Gauss points in each direction. */
+  /** Integrals of any expressions in the fields, by degree + 2 Gauss points a direction or a grid's trapezoids. */
   integrate(
     integrands: readonly Expression[],
     fields: readonly FieldSymbol[],
@@ -79,9 +81,17 @@ export interface Space {
   picture(): { readonly mesh: Mesh; readonly rows: Matrix };
 }
 
+/** A linear integral as a bilinear one whose trial function is 1. */
+export function paired(integral: LinearIntegral): BilinearIntegral {
+  const entries = integral.entries.map(({ slot, coefficient }) => ({ test: slot, trial: VALUE, coefficient }));
+  return { ...integral, entries };
+}
+
 /** A member of the registry behind `space.method`. */
 export interface SpaceMethod {
   readonly name: string;
   readonly options: OptionSpecs;
+  /** Why the method cannot take the mesh with these options, if it cannot. */
+  objection(mesh: Mesh, options: OptionValues): string | undefined;
   build(mesh: Mesh, options: OptionValues): Space;
 }

@@ -1,9 +1,8 @@
 import { addProduct, applyTable } from "../batch-kernels.js";
 import type { CellBatch } from "../cell-batch.js";
-import type { Source } from "../coefficients.js";
+import { checkSlot, type Source } from "../coefficients.js";
 import type { CellDofs } from "../pattern.js";
 import { type FieldSymbol, VALUE } from "../space.js";
-import { checkSlot } from "./integrands.js";
 import type { Tabulation } from "./tabulation.js";
 
 function gather(values: Float64Array, { width, dofs }: CellDofs, cells: Int32Array, local: Float64Array): void {
@@ -32,13 +31,6 @@ export function fieldSource(batch: CellBatch, { slots }: Tabulation, block: Cell
     }
     return result;
   };
-}
-
-/** One component of the chosen records, which have `stride` numbers each. */
-export function pick(records: Float64Array, chosen: Int32Array, stride = 1, component = 0): Float64Array {
-  const values = new Float64Array(chosen.length);
-  for (let k = 0; k < chosen.length; k++) values[k] = records[chosen[k] * stride + component];
-  return values;
 }
 
 /** The integral over a batch of `cells` cells. */

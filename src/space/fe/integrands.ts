@@ -1,21 +1,19 @@
 import type { Bindings } from "../../expression/compile.js";
 import { add, type Expression, isZero, ZERO } from "../../expression/tree.js";
-import { InputError } from "../../support/errors.js";
 import type { CellGroup } from "../cell-groups.js";
-import { regionsIn, sampler, specialize } from "../coefficients.js";
-import type { BilinearIntegral, Slot, Support } from "../space.js";
+import { checkSlot, regionsIn, sampler, specialize } from "../coefficients.js";
+import type { BilinearIntegral, Support } from "../space.js";
 import type { Integrand, SlotPair } from "./local-arrays.js";
+import type { Testing } from "./tabulation.js";
 
 /** An integral as assembly takes it, whether it was written with expressions or as a function. */
 export interface Form {
   readonly support: Support;
   /** The regions across whose borders the integrand changes. */
   readonly regions: readonly string[];
+  /** Absent where the test functions are the space's own. */
+  readonly testing?: Testing;
   integrandOn(group: CellGroup): Integrand;
-}
-
-export function checkSlot(slot: Slot, dimension: number): void {
-  if (slot > dimension) throw new InputError(`a ${dimension}D domain has no derivative along ${"xyz"[slot - 1]}`);
 }
 
 /** Joins the integrals that have the same support, so that it is swept once and a symmetric sum is seen to be so. */

@@ -5,7 +5,8 @@ import { column, type DenseMatrix, type SparseMatrix } from "../../linalg/matrix
 import { InputError } from "../../support/errors.js";
 import { CellBatch } from "../cell-batch.js";
 import { type CellGroup, cellGrouping, type Grouping } from "../cell-groups.js";
-import { checkFinite, regionsIn, sampler, specialize, symbolsIn } from "../coefficients.js";
+import { checkFinite, checkSlot, regionsIn, sampler, specialize, symbolsIn } from "../coefficients.js";
+import { countUp, pick, selection } from "../indices.js";
 import {
   addMatrices,
   addVectors,
@@ -19,6 +20,7 @@ import {
   type BilinearIntegral,
   type FieldSymbol,
   type LinearIntegral,
+  paired,
   type Slot,
   type Space,
   type SpaceMethod,
@@ -28,10 +30,10 @@ import {
 } from "../space.js";
 import { type DofMap, dofsIn, numberDofs } from "./dofs.js";
 import { type Element, lagrangeElement } from "./element.js";
-import { fieldSource, pick, weightedSum } from "./fields.js";
-import { checkSlot, type Form, formsOf } from "./integrands.js";
+import { fieldSource, weightedSum } from "./fields.js";
+import { type Form, formsOf } from "./integrands.js";
 import { forLocalArrays } from "./local-arrays.js";
-import { countUp, picture, selection } from "./picture.js";
+import { picture } from "./picture.js";
 import { pointRow } from "./point-row.js";
 import { localNodes, type Purpose, Tabulation } from "./tabulation.js";
 
@@ -44,15 +46,20 @@ const ENTRIES_PER_CELL: Readonly<Record<CellShape, readonly number[]>> = {
   hexahedron: [27, 512],
 };
 
-function chooseElements({ blocks }: Mesh, degree: number): Element[] {
+function missingElement({ blocks }: Mesh, degree: number): string | undefined {
+  const block = blocks.find(({ shape }) => ENTRIES_PER_CELL[shape][degree - 1] === undefined);
+  return block && `there is no Lagrange element of degree ${degree} on a ${block.shape}`;
+}
+
+function chooseElements(mesh: Mesh, degree: number): Element[] {
+  const missing = missingElement(mesh, degree);
+  if (missing) {
+    throw new InputError(missing, {
+      hint: `Use degree ${mesh.dimension === 3 ? "1 or 2" : "1, 2 or 3"}, and more cells for more accuracy.`,
+    });
+  }
   let [nonzeros, cellEntries] = [0, 0];
-  const elements = blocks.map(({ shape, count }) => {
-    const highest = ENTRIES_PER_CELL[shape].length;
-    if (!Number.isInteger(degree) || degree < 1 || degree > highest) {
-      throw new InputError(`there is no Lagrange element of degree ${degree} on a ${shape}`, {
-        hint: `Use degree ${highest === 2 ? "1 or 2" : "1, 2 or 3"}, and more cells for more accuracy.`,
-      });
-    }
+  const elements = mesh.blocks.map(({ shape, count }) => {
     const element = lagrangeElement(shape, degree);
     nonzeros += count * ENTRIES_PER_CELL[shape][degree - 1];
     cellEntries += count * element.nodes.length ** 2;
@@ -66,6 +73,7 @@ function chooseElements({ blocks }: Mesh, degree: number): Element[] {
 export class LagrangeSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
+  readonly warnings: readonly string[] = [];
   private readonly elements: readonly Element[];
   private readonly map: DofMap;
   private readonly groups: Grouping;
@@ -98,23 +106,19 @@ export class LagrangeSpace implements Space {
   }
 
   operator(integrals: readonly BilinearIntegral[], bindings: Bindings = {}): SparseMatrix {
-    return this.matrix(formsOf(integrals, bindings, this.mesh.dimension));
+    return this.matrix(this.equationForms(integrals, bindings));
   }
 
   load(integrals: readonly LinearIntegral[], bindings: Bindings = {}): Float64Array {
-    const paired = integrals.map((integral) => ({
-      ...integral,
-      entries: integral.entries.map(({ slot, coefficient }) => ({ test: slot, trial: VALUE, coefficient })),
-    }));
-    return this.vector(formsOf(paired, bindings, this.mesh.dimension));
+    return this.vector(this.equationForms(integrals.map(paired), bindings));
   }
 
-  product(integrals: readonly BilinearIntegral[], bindings?: Bindings): SparseMatrix {
-    return this.operator(integrals, bindings);
+  product(integrals: readonly BilinearIntegral[], bindings: Bindings = {}): SparseMatrix {
+    return this.matrix(formsOf(integrals, bindings, this.mesh.dimension));
   }
 
-  functional(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array {
-    return this.load(integrals, bindings);
+  functional(integrals: readonly LinearIntegral[], bindings: Bindings = {}): Float64Array {
+    return this.vector(formsOf(integrals.map(paired), bindings, this.mesh.dimension));
   }
 
   dofsOn(support: Support): Int32Array {
@@ -157,9 +161,14 @@ export class LagrangeSpace implements Space {
     return picture(this.mesh, this.elements, this.map);
   }
 
+  /** The integrals against the functions that the equations are tested with. */
+  protected equationForms(integrals: readonly BilinearIntegral[], bindings: Bindings): Form[] {
+    return formsOf(integrals, bindings, this.mesh.dimension);
+  }
+
   private tabulation(group: CellGroup, purpose: Purpose): Tabulation {
     const { blockIndex, affine, facet } = group;
-    const key = `${purpose} ${blockIndex} ${affine} ${facet}`;
+    const key = `${typeof purpose === "object" ? purpose.name : purpose} ${blockIndex} ${affine} ${facet}`;
     const tabulation =
       this.tabulations.get(key) ??
       new Tabulation(this.elements[blockIndex], this.mesh.blocks[blockIndex], group, purpose);
@@ -172,7 +181,7 @@ export class LagrangeSpace implements Space {
       for (const group of this.groups(form.support, form.regions)) {
         const integrand = form.integrandOn(group);
         if (integrand.pairs.length === 0) continue;
-        const tabulation = this.tabulation(group, "forms");
+        const tabulation = this.tabulation(group, form.testing ?? "forms");
         forLocalArrays(this.mesh, group, tabulation, integrand, bilinear, (arrays) => add(group.blockIndex, arrays));
       }
     }
@@ -246,5 +255,6 @@ export const lagrange: SpaceMethod = {
       description: "The polynomial degree of the elements: up to 3, or up to 2 on tetrahedra and hexahedra",
     },
   },
+  objection: (mesh, { degree = 1 }) => missingElement(mesh, Number(degree)),
   build: (mesh, { degree = 1 }) => new LagrangeSpace(mesh, Number(degree)),
 };

@@ -66,6 +66,7 @@ function makePlan(
   }));
   // Linear functions have constant gradients, so that only the mean of a coefficient between two of them matters.
   const onlyMeansMatter =
+    tabulation.galerkin &&
     degree === 1 &&
     referenceCells[shape].simplex &&
     referencePairs.every(([a, b]) => a !== VALUE && (b !== VALUE || form === "linear"));
@@ -105,7 +106,7 @@ function integrator(
     if (present.length === 0) return undefined;
     const mirrored = (k: number): boolean =>
       mirrors[k] >= 0 && agree(coefficients[k], coefficients[mirrors[k]], batch.size);
-    const form = !bilinear ? "linear" : present.every(mirrored) ? "symmetric" : "bilinear";
+    const form = !bilinear ? "linear" : tabulation.galerkin && present.every(mirrored) ? "symmetric" : "bilinear";
     const key = form + present;
     const plan = plans.get(key) ?? makePlan(batch, tabulation, integrand, present, form);
     plans.set(key, plan);

@@ -2,21 +2,9 @@ import { cellAddress } from "../../geometry/cell-map.js";
 import { type CellBlock, type CellShape, type Facets, type Mesh, pointCount } from "../../geometry/mesh.js";
 import { pointsPerCell, referenceCells } from "../../geometry/reference-cell.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
+import { countUp, selection } from "../indices.js";
 import type { DofMap } from "./dofs.js";
 import type { Element } from "./element.js";
-
-/** The rows of the identity matrix with the given numbers. */
-export function selection(chosen: Int32Array, columns: number): SparseMatrix {
-  const rows = chosen.length;
-  const values = new Float64Array(rows).fill(1);
-  return { kind: "sparse", rows, columns, rowStart: countUp(rows + 1), columnIndex: chosen, values };
-}
-
-export function countUp(length: number): Int32Array {
-  const numbers = new Int32Array(length);
-  for (let k = 0; k < length; k++) numbers[k] = k;
-  return numbers;
-}
 
 /** A mesh that shows the functions of a space, and the matrix that gives their values at its points. */
 export function picture(mesh: Mesh, elements: readonly Element[], map: DofMap): { mesh: Mesh; rows: SparseMatrix } {

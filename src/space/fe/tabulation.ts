@@ -7,8 +7,20 @@ import type { LikeCells } from "../cell-groups.js";
 import { gaussRule, onFacet, quadrature, type Rule } from "../quadrature.js";
 import type { BasisValues, Element } from "./element.js";
 
-/** Which points: those of assembly, those of norms and other integrals, or the element's own nodes. */
-export type Purpose = "forms" | "integrals" | "nodes";
+/** A rule that brings its own test functions: their values and slopes at each point. */
+export interface TestRule extends Rule {
+  readonly tests?: readonly BasisValues[];
+}
+
+/** Test functions other than an element's own. */
+export interface Testing {
+  readonly name: string;
+  /** The rule for a cell, or for one of its facets. */
+  rule(facet?: number): TestRule;
+}
+
+/** Which points: those of assembly, those of norms and other integrals, the element's own nodes, or a testing's. */
+export type Purpose = "forms" | "integrals" | "nodes" | Testing;
 
 /** What decides a reference tensor. */
 export interface TensorKind {
@@ -31,9 +43,10 @@ export function localNodes({ nodes, facetNodes }: Element, { facet }: LikeCells)
   return facet === undefined ? [...nodes.keys()] : facetNodes[facet];
 }
 
-function chooseRule(element: Element, group: LikeCells, purpose: Purpose): Rule {
+function chooseRule(element: Element, group: LikeCells, purpose: Purpose): TestRule {
   const { facet } = group;
   const { shape, degree, nodes } = element;
+  if (typeof purpose === "object") return purpose.rule(facet);
   if (purpose === "nodes") return { points: localNodes(element, group).map((i) => nodes[i]), weights: [] };
   const domain = facet === undefined ? shape : referenceCells[shape].facetShape;
   const rule = purpose === "forms" ? quadrature(domain, 2 * degree + 2) : gaussRule(domain, degree + 2);
@@ -50,7 +63,10 @@ export class Tabulation {
   readonly slots: readonly SparseMatrix[];
   /** From values at the points to their mean. */
   readonly mean: SparseMatrix;
+  /** Whether the test functions are the trial functions. */
+  readonly galerkin: boolean;
   private readonly basis: readonly BasisValues[];
+  private readonly tests: readonly BasisValues[];
   private readonly tensors = new Map<string, ReferenceTensor>();
 
   constructor(
@@ -59,11 +75,13 @@ export class Tabulation {
     group: LikeCells,
     purpose: Purpose,
   ) {
-    const { points, weights } = chooseRule(element, group, purpose);
+    const { points, weights, tests } = chooseRule(element, group, purpose);
     const total = weights.reduce((sum, weight) => sum + weight, 0);
     const basis = points.map(element.basis);
     this.weights = weights;
     this.basis = basis;
+    this.tests = tests ?? basis;
+    this.galerkin = !tests;
     this.map = mapTables(block, group, points);
     this.mapAtOnePoint = mapTables(block, group, points.slice(0, 1));
     this.slots = basis[0].map((_, slot) => table(points.length, element.nodes.length, (q, i) => basis[q][slot][i]));
@@ -78,7 +96,7 @@ export class Tabulation {
   }
 
   private buildTensor({ pairs, form, summed }: TensorKind): ReferenceTensor {
-    const { basis, weights } = this;
+    const { basis, tests, weights } = this;
     const height = this.element.nodes.length;
     const width = form === "linear" ? 1 : height;
     const layout = new Int32Array(height * width);
@@ -91,9 +109,9 @@ export class Tabulation {
     const atPoint = (row: number, pair: number, q: number): number => {
       const [i, j] = entries[row];
       const [a, b] = pairs[pair];
-      if (form === "linear") return weights[q] * basis[q][a][i];
+      if (form === "linear") return weights[q] * tests[q][a][i];
       const mirrored = form === "symmetric" && a !== b ? basis[q][b][i] * basis[q][a][j] : 0;
-      return weights[q] * (basis[q][a][i] * basis[q][b][j] + mirrored);
+      return weights[q] * (tests[q][a][i] * basis[q][b][j] + mirrored);
     };
     const overCell = (row: number, pair: number): number => {
       const terms = weights.map((_, q) => atPoint(row, pair, q));

@@ -1,0 +1,67 @@
+import type { Bindings } from "../../expression/compile.js";
+import type { Mesh } from "../../geometry/mesh.js";
+import { lagrangeElement } from "../fe/element.js";
+import { type Form, formsOf } from "../fe/integrands.js";
+import { LagrangeSpace } from "../fe/lagrange.js";
+import type { Testing } from "../fe/tabulation.js";
+import { type BilinearIntegral, type SpaceMethod, VALUE } from "../space.js";
+import { BARYCENTRIC, indicators, QUADRATIC_DUALS } from "./dual.js";
+import { thinTriangleWarnings } from "./thin-triangles.js";
+
+const [DEFAULT_DUAL] = Object.keys(QUADRATIC_DUALS);
+
+/** Finite volume elements: the functions of a Lagrange space, with the equation integrated over each node's volume. */
+class FiniteVolumeSpace extends LagrangeSpace {
+  override readonly warnings: readonly string[];
+  private readonly volumes: Testing;
+  private readonly faces: Testing;
+
+  constructor(mesh: Mesh, degree: number, dual: string) {
+    super(mesh, degree);
+    const element = lagrangeElement(mesh.blocks[0].shape, degree);
+    const { volumes, faces } = indicators(element, degree === 1 ? BARYCENTRIC : QUADRATIC_DUALS[dual]);
+    this.volumes = volumes;
+    this.faces = faces;
+    const unused = dual === DEFAULT_DUAL ? [] : ["The option dual has no effect on linear finite volume elements."];
+    this.warnings = degree === 1 ? unused : thinTriangleWarnings(mesh, element, faces.rule());
+  }
+
+  protected override equationForms(integrals: readonly BilinearIntegral[], bindings: Bindings): Form[] {
+    return [this.volumes, this.faces].flatMap((testing) => {
+      const parts = integrals
+        .map((integral) => ({
+          ...integral,
+          entries: integral.entries.filter(({ test }) => (test === VALUE) === (testing === this.volumes)),
+        }))
+        .filter(({ entries }) => entries.length > 0);
+      return formsOf(parts, bindings, this.mesh.dimension).map((form) => ({ ...form, testing }));
+    });
+  }
+}
+
+export const finiteVolumeElements: SpaceMethod = {
+  name: "fve",
+  options: {
+    degree: {
+      kind: "integer",
+      min: 1,
+      max: 2,
+      default: 1,
+      description: "The polynomial degree of finite volume elements: 1, or on triangles 2",
+    },
+    dual: {
+      kind: "choice",
+      choices: Object.keys(QUADRATIC_DUALS),
+      description: "The control volumes of quadratic finite volume elements: of order 2 in L², or of order 3",
+    },
+  },
+  objection({ dimension, blocks }, { degree = 1 }) {
+    const other = blocks.find(({ shape }) => shape !== "interval" && shape !== "triangle");
+    if (other) {
+      const remedy = dimension === 2 ? " (a rectangle gets triangles from shape: triangle)" : "";
+      return `finite volume elements need intervals or triangles, and this mesh has cells of shape ${other.shape}${remedy}`;
+    }
+    return dimension === 1 && degree !== 1 ? "finite volume elements on an interval have degree 1" : undefined;
+  },
+  build: (mesh, { degree = 1, dual = DEFAULT_DUAL }) => new FiniteVolumeSpace(mesh, Number(degree), String(dual)),
+};
