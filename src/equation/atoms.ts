@@ -1,10 +1,23 @@
-import { totalDerivative } from "../expression/derivative.js";
+import { derivative, totalDerivative } from "../expression/derivative.js";
 import { format } from "../expression/format.js";
-import { AXES, dependsOn, type Expression, isZero, ONE, symbol, TIME, ZERO } from "../expression/tree.js";
+import { linearParts } from "../expression/linear.js";
+import {
+  AXES,
+  add,
+  dependsOn,
+  type Expression,
+  isZero,
+  multiply,
+  ONE,
+  symbol,
+  TIME,
+  ZERO,
+} from "../expression/tree.js";
 import type { Facets } from "../geometry/mesh.js";
 import type { SparseMatrix } from "../linalg/matrix.js";
 import type { TimeOperator } from "../model/model.js";
 import { InputError } from "../support/errors.js";
+import { isSpatial } from "./symbols.js";
 
 export interface NamedMatrix {
   readonly label: string;
@@ -13,11 +26,14 @@ export interface NamedMatrix {
   readonly matrix: SparseMatrix;
 }
 
-/** A scalar unknown or a component of a vector one, with at most one derivative in space. */
+/** The slot that stands for Δ² of a function. Each space that has it treats it in its own way. */
+export const BILAPLACIAN = 4;
+
+/** A scalar unknown or a component of a vector one, or a derivative of it. */
 export interface FieldAtom {
   readonly kind: "field";
   readonly field: number;
-  /** 0 for the value, and 1, 2 or 3 for the derivative along x, y or z. */
+  /** 0 for the value; 1, 2 or 3 for the derivative along x, y or z; or `BILAPLACIAN`. */
   readonly slot: number;
   readonly time: TimeOperator;
   /** Without a domain an unknown is a vector, and this matrix multiplies it. */
@@ -90,7 +106,8 @@ export class Atoms {
     time: TimeOperator = { kind: "derivative", order: 0 },
     through?: NamedMatrix,
   ): Expression {
-    const inSpace = slot === 0 ? this.fields[field] : `d${AXES[slot - 1]}(${this.fields[field]})`;
+    const operator = slot === BILAPLACIAN ? "bilap" : `d${AXES[slot - 1]}`;
+    const inSpace = slot === 0 ? this.fields[field] : `${operator}(${this.fields[field]})`;
     const name = time.order === 0 ? inSpace : `d${"t".repeat(time.order)}(${inSpace})`;
     const product = through ? `${through.label}*${name}#${through.number}` : name;
     return this.register(product, { kind: "field", field, slot, time, through });
@@ -123,6 +140,23 @@ export class Atoms {
       if (atom?.kind === "field") return this.field(atom.field, axis + 1, atom.time);
       return name === AXES[axis] ? ONE : ZERO;
     });
+  }
+
+  /** Δ² of a known function plus multiples of fields. */
+  bilaplacian(expression: Expression, dimension: number): Expression {
+    const { coefficients, known, nonlinear } = linearParts(expression, this.has);
+    const laplacian = (operand: Expression): Expression =>
+      add(...AXES.slice(0, dimension).map((axis) => derivative(derivative(operand, axis), axis)));
+    const misfit = new InputError("bilap takes an unknown or a known function", {
+      hint: "Put coefficients in front: D*bilap(u).",
+    });
+    if (!isZero(nonlinear)) throw misfit;
+    const parts = [...coefficients].map(([name, factor]) => {
+      const atom = this.get(name);
+      if (atom?.kind !== "field" || atom.slot !== 0 || dependsOn(factor, isSpatial)) throw misfit;
+      return multiply(factor, this.field(atom.field, BILAPLACIAN, atom.time));
+    });
+    return add(laplacian(laplacian(known)), ...parts);
   }
 
   timeDerivative(expression: Expression): Expression {

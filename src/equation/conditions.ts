@@ -9,6 +9,9 @@ import type { Scope } from "./scope.js";
 import { NORMALS } from "./symbols.js";
 import { entriesOf, mapEntries, type Value, zipEntries } from "./value.js";
 
+/** The conditions on the edge of a beam or plate. Both hold its deflection at zero. */
+export const SUPPORTS = ["simply-supported", "clamped"] as const;
+
 /** A field's value or its flux on some facets. A flux may depend on the unknowns, as in a Robin condition. */
 export interface Condition {
   readonly kind: "value" | "flux";
@@ -16,6 +19,7 @@ export interface Condition {
   readonly expression: Expression;
   readonly facets: Facets;
   readonly place: Place;
+  readonly support?: (typeof SUPPORTS)[number];
 }
 
 /** The field that an expression is, with no derivative or factor. */

@@ -109,6 +109,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     dz: along(2),
     grad: { arity: [1, 1], apply: ([value], context) => gradient(value, context) },
     div: { arity: [1, 1], apply: ([value], context) => divergence(value, context) },
+    bilap: entrywise((x, context) => context.atoms.bilaplacian(x, axesOf(context).length)),
     lap: { arity: [1, 1], apply: ([value], context) => divergence(gradient(value, context), context) },
   }),
 );

@@ -5,7 +5,7 @@ import type { Mesh } from "../geometry/mesh.js";
 import { InputError } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
 import { isSpatial, regionOf } from "./symbols.js";
-import { diffusionOf, inertiaOf, negated, type WeakEquation } from "./weak-form.js";
+import { diffusionOf, inertiaOf, negated, rigidityOf, type WeakEquation } from "./weak-form.js";
 
 /** The coordinates of points that are stored one after another, as inputs of an expression. */
 export function coordinateInputs(points: Float64Array, dimension: number): Record<string, Float64Array> {
@@ -54,6 +54,7 @@ export function oriented(equation: WeakEquation, field: number, sampling: Sampli
   const { atoms } = sampling;
   const leading = [
     ...[2, 1].map((order) => inertiaOf(equation, atoms, field, order)),
+    rigidityOf(equation, atoms, field),
     ...[0, 1].map((order) => diffusionOf(equation, atoms, field, order)),
     inertiaOf(equation, atoms, field, 0),
   ];
@@ -71,6 +72,8 @@ export function checkForwardDiffusion(equation: WeakEquation, field: number, sam
     .map((order) => inertiaOf(equation, atoms, field, order))
     .find((candidate) => !isZero(candidate));
   const diffusion = diffusionOf(equation, atoms, field, 0);
+  // Bending keeps a beam under compression well-posed.
+  if (!isZero(rigidityOf(equation, atoms, field))) return;
   if (!inertia || isZero(diffusion) || atoms.occurIn(diffusion) || atoms.occurIn(inertia)) return;
   const [capacities, conductivities] = [sample(inertia, sampling), sample(diffusion, sampling)];
   for (let cell = 0; cell < Math.max(capacities.length, conductivities.length); cell++) {

@@ -14,7 +14,7 @@ import {
   ZERO,
 } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
-import type { Atoms } from "./atoms.js";
+import { type Atom, type Atoms, BILAPLACIAN } from "./atoms.js";
 import { isSpatial } from "./symbols.js";
 
 /**
@@ -26,6 +26,8 @@ export interface WeakEquation {
   /** Whether a factor stands in front of a divergence that has a coefficient of its own, and so joins the flux. */
   readonly hasOuterFactor: boolean;
 }
+
+export const isBilaplacian = (atom: Atom): boolean => atom.kind === "field" && atom.slot === BILAPLACIAN;
 
 function jumpsInSpace(expression: Expression): boolean {
   const jumps = (part: Expression): boolean =>
@@ -46,11 +48,11 @@ export function weakEquation(residual: Expression, atoms: Atoms, dimension: numb
     const atom = atoms.get(name);
     if (atom?.kind !== "divergence") continue;
     if (
-      dependsOn(atom.flux, isDivergence) ||
+      atoms.occurIn(atom.flux, (other) => other.kind === "divergence" || isBilaplacian(other)) ||
       atoms.occurIn(factor, (other) => other.kind === "field" && other.slot > 0)
     ) {
       throw new InputError("the equation has no weak form in first derivatives", {
-        hint: "Write each second derivative as the divergence of a flux, and take no higher ones.",
+        hint: "Write each second derivative as the divergence of a flux, and a fourth one as bilap(u).",
       });
     }
     if (jumpsInSpace(factor)) {
@@ -82,6 +84,11 @@ export function diffusionOf({ slots }: WeakEquation, atoms: Atoms, field: number
 /** The coefficient of a field's time derivative of some order. */
 export function inertiaOf({ slots }: WeakEquation, atoms: Atoms, field: number, order: number): Expression {
   return coefficientOf(slots[0], atoms.field(field, 0, { kind: "derivative", order }));
+}
+
+/** The coefficient of a field's bilaplacian. */
+export function rigidityOf({ slots }: WeakEquation, atoms: Atoms, field: number): Expression {
+  return coefficientOf(slots[0], atoms.field(field, BILAPLACIAN));
 }
 
 function coefficientOf(expression: Expression, atom: Expression): Expression {

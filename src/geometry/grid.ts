@@ -25,7 +25,7 @@ export interface GridOptions {
   readonly without?: (centres: Float64Array) => Uint8Array;
 }
 
-const SIDE_NAMES = ["left", "right", "bottom", "top", "back", "front"];
+export const SIDE_NAMES = ["left", "right", "bottom", "top", "back", "front"];
 const DOMAIN_NAMES = ["an interval", "a rectangle", "a box"];
 const DEFAULT_SHAPES = ["interval", "quadrilateral", "hexahedron"] as const;
 

@@ -28,6 +28,8 @@ export interface Mesh {
   readonly boundary: Facets;
   /** For a generated grid with no cell left out: the grid lines along each axis. Points are numbered with x fastest. */
   readonly gridLines?: readonly Float64Array[];
+  /** The axes of such a grid along which functions repeat. Their sides keep their points, but are not in `boundary`. */
+  readonly periodicAxes?: readonly number[];
 }
 
 export function pointCount(mesh: Mesh): number {

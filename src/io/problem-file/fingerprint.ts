@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import type { Problem } from "../../equation/problem.js";
 import { regionSymbol } from "../../equation/symbols.js";
 
-/** A hash of all that decides the discrete model. Titles, outputs, defaults and ranges are left out. */
+/** A hash of all that decides the discrete model. Titles, outputs, defaults and ranges are left out. Model
+ * files hold it, so a problem must keep its hash from release to release. */
 export function fingerprintOf({
   mesh,
   arrays: known,
@@ -34,9 +35,10 @@ export function fingerprintOf({
   for (const array of arrays) hash.update(array);
   const description = [
     equations.map(({ slots }) => slots.map(({ key }) => key)),
-    conditions.map(({ kind, field, expression }) => [kind, field, expression.key]),
+    conditions.map(({ kind, field, expression, support }) => [support ?? kind, field, expression.key]),
     initial.map((level) => level.map(({ key }) => key)),
     [space.method, space.options, space.initial, time?.scheme, time?.options],
+    ...(mesh?.periodicAxes ?? []),
   ];
   return hash.update(JSON.stringify(description)).digest("hex");
 }

@@ -4,13 +4,14 @@ import { Scope } from "../../equation/scope.js";
 import { samplingBindings } from "../../equation/signs.js";
 import { bindParameters } from "../../model/parameters.js";
 import { readText } from "../files.js";
+import { readBoundary } from "./boundary.js";
 import { checkDefinitions, declareNames, readParameters } from "./definitions.js";
 import { keyLocator, type Locator, parseYaml } from "./document.js";
 import { outlineDomain, readMesh } from "./domain.js";
 import { fingerprintOf } from "./fingerprint.js";
 import { checkKind, readMatrices } from "./matrices.js";
 import { applyOverrides } from "./overrides.js";
-import { readBoundary, readEquations, readExact, readInitial, readOutputs } from "./physics.js";
+import { readEquations, readExact, readInitial, readOutputs } from "./physics.js";
 import { listOf, type Origin, Reader } from "./reader.js";
 import type { ProblemData, ProblemDefinition } from "./schema.js";
 import { readReduce, readSolver, readSpace, readTime } from "./settings.js";
@@ -52,15 +53,15 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
   const parameters = readParameters(reader, data);
   const time = readTime(reader, data);
   const space = readSpace(reader, data);
-  const mesh = outline && readMesh(reader, data, outline);
+  const openMesh = outline && readMesh(reader, data, outline);
   if (arrays) readMatrices(reader, data, arrays);
-  checkDefinitions(reader, data, mesh);
+  checkDefinitions(reader, data, openMesh);
   const equations = readEquations(reader, data, {
-    mesh,
+    mesh: openMesh,
     atoms,
     bindings: samplingBindings(bindParameters(parameters), time?.times),
   });
-  const conditions = mesh ? readBoundary(reader, data, mesh) : [];
+  const { conditions = [], mesh = undefined } = openMesh ? readBoundary(reader, data, openMesh) : {};
   if (conditions.some(({ kind, field }) => kind === "flux" && equations[field].hasOuterFactor)) {
     reader.warnings.push(
       "The factor in front of div(…) is part of the flux. If the flux conditions mean only what is inside it, divide the equation by that factor.",

@@ -1,19 +1,17 @@
 import { asArray, fittedTo } from "../../equation/array-algebra.js";
-import { type Condition, readConditions } from "../../equation/conditions.js";
 import { withEnergy } from "../../equation/energy.js";
-import { outputDialect, sideNamed } from "../../equation/measures.js";
+import { outputDialect } from "../../equation/measures.js";
 import type { OutputDefinition } from "../../equation/problem.js";
 import type { Unknown } from "../../equation/scope.js";
 import { oriented, type Sampling } from "../../equation/signs.js";
 import { asScalar, asVector, entriesOf, type Value, zipEntries } from "../../equation/value.js";
 import { type WeakEquation, weakEquation } from "../../equation/weak-form.js";
 import { type Expression, subtract, ZERO } from "../../expression/tree.js";
-import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import type { KeyPath } from "./document.js";
-import { listOf, namesIn, type RawValue, type Reader } from "./reader.js";
+import { listOf, type RawValue, type Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
 function componentsOf(
@@ -50,40 +48,6 @@ export function readEquations(reader: Reader, { equation }: ProblemData, samplin
       });
     }),
   );
-}
-
-/** The conditions on `rest` come first, so that at a corner a named side's value holds. */
-export function readBoundary(reader: Reader, { boundary }: ProblemData, mesh: Mesh): Condition[] {
-  const entries = Object.entries(boundary ?? {}).map(([key, texts]) => {
-    const names = namesIn(key, mesh.sides);
-    const sets = reader.at(
-      ["boundary", key],
-      () => names.filter((name) => name !== "rest").map((name) => sideNamed(mesh, name)),
-      "key",
-    );
-    return { key, texts, names, sets, hasRest: names.includes("rest") };
-  });
-  const rest = differenceOfFacets(mesh.boundary, unionOfFacets(entries.flatMap(({ sets }) => sets)));
-  const stated = new Set<string>();
-  return entries
-    .sort((a, b) => Number(b.hasRest) - Number(a.hasRest))
-    .flatMap(({ key, texts, names, sets, hasRest }) => {
-      const facets = unionOfFacets(hasRest ? [...sets, rest] : sets);
-      const conditions = listOf(texts).flatMap((text, index) => {
-        const path = ["boundary", key, index];
-        return reader.at(path, () => readConditions(reader.text(text, path), facets, reader.scope));
-      });
-      for (const { field, place } of conditions) {
-        for (const subject of names.map((name) => `${reader.scope.atoms.fields[field]} on ${name}`)) {
-          if (stated.has(subject))
-            throw new InputError(`there are two conditions for ${subject}`, { place, hint: "Keep one." });
-          stated.add(subject);
-        }
-      }
-      if (facets.cells.length > 0) return conditions;
-      reader.warnings.push(`The condition on "${key}" has no effect, since that holds no part of the boundary.`);
-      return [];
-    });
 }
 
 function knownFunction(
