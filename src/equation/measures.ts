@@ -8,6 +8,7 @@ import { type CallSyntax, checkArity, type Dialect, type Elaborator } from "./el
 import { OPERATORS } from "./operators.js";
 import type { Scope } from "./scope.js";
 import { asNumber, entriesOf, mapEntries, type Value } from "./value.js";
+import { isBilaplacian } from "./weak-form.js";
 
 const MEASURES = ["mean", "integral", "l2", "max", "min"] as const;
 
@@ -80,7 +81,9 @@ class MeasureReader {
 
   private measure(kind: MeasureAtom["kind"], value: Value, support: Pick<MeasureAtom, "where" | "label">): Value {
     const { atoms } = this.scope;
-    if (entriesOf(value).some((entry) => atoms.occurIn(entry, (atom) => atom.kind !== "field"))) {
+    if (
+      entriesOf(value).some((entry) => atoms.occurIn(entry, (atom) => atom.kind !== "field" || isBilaplacian(atom)))
+    ) {
       throw new InputError("an output measures the unknowns and their first derivatives, and cannot nest measures");
     }
     if (kind === "l2") return atoms.measure({ kind, operands: entriesOf(value), ...support });

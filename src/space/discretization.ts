@@ -25,6 +25,7 @@ export interface ErrorNorms {
 /** A problem on a space: its model, and what it takes to read the model's states as functions. */
 export interface Discretization {
   readonly model: Model;
+  readonly warnings?: readonly string[];
   /** The Gram matrix of the L² product over whole states. */
   l2Product(): Matrix;
   /** Nothing for a problem without a domain. */

@@ -5,7 +5,7 @@ import { suggest } from "../support/suggest.js";
 import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
 import { finiteVolumeElements } from "./fve/volumes.js";
-import type { SpaceMethod } from "./space.js";
+import type { Feature, SpaceMethod } from "./space.js";
 
 /** The first is the default. */
 export const SPACE_METHODS: readonly SpaceMethod[] = [lagrange, finiteVolumeElements, finiteDifferences].map(guarded);
@@ -25,13 +25,23 @@ function offer({ name, options, objection }: SpaceMethod, mesh: Mesh): string[] 
 function guarded(method: SpaceMethod): SpaceMethod {
   return {
     ...method,
-    build(mesh, options) {
+    build(mesh, options, edges) {
       const objection = method.objection(mesh, options);
-      if (!objection) return method.build(mesh, options);
+      if (!objection) return method.build(mesh, options, edges);
       const offers = SPACE_METHODS.flatMap((other) => offer(other, mesh));
       throw new InputError(objection, { hint: `These methods can take this mesh: ${offers.join(", ")}.` });
     },
   };
+}
+
+const FEATURE_WORDS: Readonly<Record<Feature, string>> = { bilap: "bilap", periodic: "periodic sides" };
+
+export function requireFeature(method: SpaceMethod, feature: Feature): void {
+  if (method.features?.includes(feature)) return;
+  const able = SPACE_METHODS.filter(({ features }) => features?.includes(feature)).map(({ name }) => name);
+  throw new InputError(`the method ${method.name} cannot take ${FEATURE_WORDS[feature]}`, {
+    hint: `These methods can: ${able.join(", ")}.`,
+  });
 }
 
 export function spaceMethodNamed(name: string): SpaceMethod {

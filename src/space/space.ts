@@ -4,7 +4,10 @@ import type { Facets, Mesh } from "../geometry/mesh.js";
 import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 
-/** What is taken of a function: 0 for its value, and 1, 2 or 3 for its derivative along x, y or z. */
+/**
+ * What is taken of a function: 0 for its value, and 1, 2 or 3 for its derivative along x, y or z. A space with the
+ * feature `bilap` also meets `BILAPLACIAN`, as a trial slot against the value of the test function.
+ */
 export type Slot = number;
 export const VALUE: Slot = 0;
 
@@ -50,6 +53,9 @@ export interface Space {
   /** What the user should know about this space on this mesh, as sentences. */
   readonly warnings: readonly string[];
 
+  /** True where degrees of freedom are not values at nodes, so that initial data are projected by default. */
+  readonly isModal?: boolean;
+
   /** The equations' rows: the sum of the integrals, with a row for each test function. */
   operator(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
   load(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array;
@@ -87,11 +93,22 @@ export function paired(integral: LinearIntegral): BilinearIntegral {
   return { ...integral, entries };
 }
 
+/** What a problem may ask for that only some spaces have. */
+export type Feature = "bilap" | "periodic";
+
+/** The edges of a beam or plate. Each also has a value condition of zero. */
+export interface SupportedEdges {
+  readonly clamped: Facets;
+  readonly simplySupported: Facets;
+}
+
 /** A member of the registry behind `space.method`. */
 export interface SpaceMethod {
   readonly name: string;
   readonly options: OptionSpecs;
   /** Why the method cannot take the mesh with these options, if it cannot. */
   objection(mesh: Mesh, options: OptionValues): string | undefined;
-  build(mesh: Mesh, options: OptionValues): Space;
+  readonly features?: readonly Feature[];
+  /** `edges` is given for an equation with `bilap`. */
+  build(mesh: Mesh, options: OptionValues, edges?: SupportedEdges): Space;
 }

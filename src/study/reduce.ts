@@ -21,7 +21,7 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}): Pro
     const scheme = { name: plan.scheme.name, options: plan.options };
     const data = await reduceModel(discretization, { times: plan.times, scheme }, settings);
     const { title, fingerprint } = problem;
-    const warnings = [...problem.warnings, ...plan.warnings, ...data.warnings];
+    const warnings = [...problem.warnings, ...(discretization.warnings ?? []), ...plan.warnings, ...data.warnings];
     const offlineSeconds = (performance.now() - start) / 1000;
     return new ReducedModel({ ...data, title, fingerprint, warnings, offlineSeconds }, nativeKernels);
   } catch (error) {

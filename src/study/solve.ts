@@ -58,11 +58,11 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   const parameters = bindParameters(problem.parameters, options.parameters);
   checkWellPosed(problem, parameters);
   await pace({ stage: "assembling", done: 0 });
-  const { model, picture, errors } = discretize(problem, parameters);
+  const { model, picture, errors, warnings: ofSpace = [] } = discretize(problem, parameters);
   const plan = planRun(problem, model);
   const assembled = performance.now();
 
-  const warnings = new Set([...problem.warnings, ...plan.warnings]);
+  const warnings = new Set([...problem.warnings, ...ofSpace, ...plan.warnings]);
   const recorder = new OutputRecorder(model.outputs, model.algebra, parameters);
   const { algebra } = model;
   let [solver, step] = ["", 0];

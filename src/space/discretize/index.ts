@@ -1,13 +1,16 @@
+import { SUPPORTS } from "../../equation/conditions.js";
 import type { Problem } from "../../equation/problem.js";
+import { isBilaplacian } from "../../equation/weak-form.js";
 import type { Bindings } from "../../expression/compile.js";
 import { ONE, substitute } from "../../expression/tree.js";
+import { unionOfFacets } from "../../geometry/facets.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
-import { spaceMethodNamed } from "../methods.js";
-import { VALUE } from "../space.js";
+import { requireFeature, spaceMethodNamed } from "../methods.js";
+import { type Space, VALUE } from "../space.js";
 import { errorMeter } from "./errors.js";
 import { linearForms, residualEntries } from "./forms.js";
 import { initialSources } from "./initial.js";
@@ -18,9 +21,19 @@ import type { Setting } from "./setting.js";
 import { loadSource, prescribedSource } from "./sources.js";
 import { assembleTerms } from "./terms.js";
 
+function buildSpace({ space, equations, conditions, atoms }: Problem, mesh: Mesh): Space {
+  const method = spaceMethodNamed(space.method);
+  if (mesh.periodicAxes?.length) requireFeature(method, "periodic");
+  if (!equations.some(({ slots }) => atoms.occurIn(slots[0], isBilaplacian))) return method.build(mesh, space.options);
+  requireFeature(method, "bilap");
+  const [simplySupported, clamped] = SUPPORTS.map((kind) =>
+    unionOfFacets(conditions.filter(({ support }) => support === kind).map(({ facets }) => facets)),
+  );
+  return method.build(mesh, space.options, { clamped, simplySupported });
+}
+
 function settingOf(problem: Problem, mesh: Mesh, parameters: Bindings): Setting {
-  const { method, options } = problem.space;
-  const space = withPlace(problem.placeOf("space"), () => spaceMethodNamed(method).build(mesh, options));
+  const space = withPlace(problem.placeOf("space"), () => buildSpace(problem, mesh));
   const prescribed = problem.equations.map((_, field) =>
     problem.conditions
       .filter((condition) => condition.kind === "value" && condition.field === field)
@@ -68,6 +81,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   };
   return {
     model,
+    warnings: space.warnings,
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
       return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));

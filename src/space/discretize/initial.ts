@@ -91,7 +91,10 @@ function projected(
       bindings,
     );
     nativeAlgebra.multiply(coupling, values, vector, -1, 1);
-    const solver = nativeAlgebra.factorize(matrix, { expectedSolves: 1, tolerance: 1e-14 });
+    const solver = nativeAlgebra.factorize(matrix, {
+      method: "direct",
+      positions: layout.freePositions(space.positions),
+    });
     try {
       solver.solve(vector);
     } finally {
@@ -104,7 +107,7 @@ function projected(
 /** The free unknowns at t = 0, then their time derivatives. */
 export function initialSources(setting: Setting, operator: readonly OperatorEntry[]): Source[] {
   const { problem, bind } = setting;
-  const method = problem.space.initial ?? "interpolate";
+  const method = problem.space.initial ?? (setting.space.isModal ? "l2" : "interpolate");
   return problem.initial.map((given, order) => {
     const functions = given.map((expression) => atStart(bind(expression)));
     if (method === "interpolate") return interpolated(setting, functions);
