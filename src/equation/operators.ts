@@ -13,6 +13,7 @@ import {
 } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
+import { asTensor, inThreeDimensions, stressOf, symmetricPartOf, type Tensor, trace, vonMises } from "./elasticity.js";
 import { asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
 
 export interface OperatorContext {
@@ -73,6 +74,22 @@ function divergence(value: Value, context: OperatorContext): Value {
   return sumOf(rows.map((row, axis) => partial(row, axis, context)));
 }
 
+function strainOf(displacement: Value, context: OperatorContext): Tensor {
+  const components = asVector(displacement, axesOf(context).length, "a displacement");
+  return symmetricPartOf(asTensor(gradient(components, context), "the gradient of a displacement"));
+}
+
+function hooke(strain: Tensor, [lambda, mu]: Value[]): Tensor {
+  return stressOf(strain, asScalar(lambda, "lambda"), asScalar(mu, "mu"));
+}
+
+/** Of a stress, or of a displacement with Lamé's constants, which gives the third normal stress of plane strain too. */
+function equivalentStress([first, ...constants]: Value[], context: OperatorContext): Expression {
+  if (constants.length === 0) return vonMises(asTensor(first, "a stress"));
+  if (constants.length === 2) return vonMises(hooke(inThreeDimensions(strainOf(first, context)), constants));
+  throw new InputError("von_mises takes a stress, or a displacement with lambda and mu");
+}
+
 const along = (axis: number): Operator => ({
   arity: [1, 1],
   apply: ([value], context) => partial(value, axis, context),
@@ -109,6 +126,10 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     dz: along(2),
     grad: { arity: [1, 1], apply: ([value], context) => gradient(value, context) },
     div: { arity: [1, 1], apply: ([value], context) => divergence(value, context) },
+    trace: { arity: [1, 1], apply: ([value]) => trace(asTensor(value, "the argument of trace")) },
+    strain: { arity: [1, 1], apply: ([value], context) => strainOf(value, context) },
+    stress: { arity: [3, 3], apply: ([value, ...constants], context) => hooke(strainOf(value, context), constants) },
+    von_mises: { arity: [1, 3], apply: equivalentStress },
     bilap: entrywise((x, context) => context.atoms.bilaplacian(x, axesOf(context).length)),
     lap: { arity: [1, 1], apply: ([value], context) => divergence(gradient(value, context), context) },
   }),
