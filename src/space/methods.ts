@@ -25,9 +25,9 @@ function offer({ name, options, objection }: SpaceMethod, mesh: Mesh): string[] 
 function guarded(method: SpaceMethod): SpaceMethod {
   return {
     ...method,
-    build(mesh, options, edges) {
+    build(mesh, options, ...rest) {
       const objection = method.objection(mesh, options);
-      if (!objection) return method.build(mesh, options, edges);
+      if (!objection) return method.build(mesh, options, ...rest);
       const offers = SPACE_METHODS.flatMap((other) => offer(other, mesh));
       throw new InputError(objection, { hint: `These methods can take this mesh: ${offers.join(", ")}.` });
     },

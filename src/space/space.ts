@@ -109,6 +109,8 @@ export interface SpaceMethod {
   /** Why the method cannot take the mesh with these options, if it cannot. */
   objection(mesh: Mesh, options: OptionValues): string | undefined;
   readonly features?: readonly Feature[];
-  /** `edges` is given for an equation with `bilap`. */
-  build(mesh: Mesh, options: OptionValues, edges?: SupportedEdges): Space;
+  /** For a method that refines by its degree: the cells along each axis of a grid that gives none. */
+  readonly defaultCells?: number;
+  /** `edges` is given for an equation with `bilap`, and `use.scheme` where the problem names one. */
+  build(mesh: Mesh, options: OptionValues, edges?: SupportedEdges, use?: { readonly scheme?: string }): Space;
 }

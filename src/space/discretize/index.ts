@@ -21,7 +21,7 @@ import type { Setting } from "./setting.js";
 import { loadSource, prescribedSource } from "./sources.js";
 import { assembleTerms } from "./terms.js";
 
-function buildSpace({ space, equations, conditions, atoms }: Problem, mesh: Mesh): Space {
+function buildSpace({ space, equations, conditions, atoms, time }: Problem, mesh: Mesh): Space {
   const method = spaceMethodNamed(space.method);
   if (mesh.periodicAxes?.length) requireFeature(method, "periodic");
   if (!equations.some(({ slots }) => atoms.occurIn(slots[0], isBilaplacian))) return method.build(mesh, space.options);
@@ -29,7 +29,7 @@ function buildSpace({ space, equations, conditions, atoms }: Problem, mesh: Mesh
   const [simplySupported, clamped] = SUPPORTS.map((kind) =>
     unionOfFacets(conditions.filter(({ support }) => support === kind).map(({ facets }) => facets)),
   );
-  return method.build(mesh, space.options, { clamped, simplySupported });
+  return method.build(mesh, space.options, { clamped, simplySupported }, { scheme: time?.scheme });
 }
 
 function settingOf(problem: Problem, mesh: Mesh, parameters: Bindings): Setting {
