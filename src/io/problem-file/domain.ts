@@ -9,6 +9,7 @@ import { type Grading, grid } from "../../geometry/grid.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import { refine } from "../../geometry/refine.js";
 import { scale } from "../../geometry/scale.js";
+import { SPACE_METHODS } from "../../space/methods.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { readBytes } from "../files.js";
 import { parseGmsh } from "../gmsh/parse.js";
@@ -80,8 +81,8 @@ function perAxis<T>(raw: RawScalar | RawScalar[], path: KeyPath, read: (item: Ra
   return Array.isArray(raw) ? raw.map((item, axis) => read(item, [...path, axis])) : read(raw, path);
 }
 
-function readGrid(reader: Reader, domain: DomainData): Mesh {
-  const { interval, rectangle, box, cells, shape, diagonal, grading, without } = domain;
+function readGrid(reader: Reader, domain: DomainData, defaultCells: number | undefined): Mesh {
+  const { interval, rectangle, box, cells = defaultCells, shape, diagonal, grading, without } = domain;
   const kind = GRID_KINDS[reader.scope.dimension - 1];
   const extent = (interval ? [interval] : (rectangle ?? box ?? [])).map((ends, axis): [number, number] => {
     const path = interval ? ["domain", kind] : ["domain", kind, axis];
@@ -139,8 +140,9 @@ function withNamed<Part>(
 
 export function readMesh(reader: Reader, data: ProblemData, { meshFromFile }: DomainOutline): Mesh {
   const domain = data.domain ?? {};
+  const defaultCells = SPACE_METHODS.find(({ name }) => name === data.space?.method)?.defaultCells;
   const mesh = reader.at(["domain"], () => {
-    const coarse = meshFromFile ?? readGrid(reader, domain);
+    const coarse = meshFromFile ?? readGrid(reader, domain, defaultCells);
     const scaled =
       domain.scale === undefined ? coarse : scale(coarse, reader.positive(domain.scale, ["domain", "scale"]));
     const times = reader.count(domain.refine ?? 0, ["domain", "refine"], 0);
