@@ -1,6 +1,7 @@
 export type { Problem } from "./equation/problem.js";
 export type { Mesh } from "./geometry/mesh.js";
 export { parseGmsh } from "./io/gmsh/parse.js";
+export { type ExportOptions, exportMatrices } from "./io/matrices/export.js";
 export { type DefineOptions, defineProblem, type LoadOptions, loadProblem } from "./io/problem-file/index.js";
 export type { ProblemDefinition } from "./io/problem-file/schema.js";
 export { encodePvd, encodeVtu } from "./io/vtk.js";
@@ -12,6 +13,7 @@ export type { FieldSeries, ReducedModel } from "./reduce/reduced-model.js";
 export type { ErrorNorms } from "./space/discretization.js";
 export type { Field, Fields } from "./space/fields.js";
 export { type CheckOptions, type CheckResult, check } from "./study/check.js";
+export { type Modes, type ModesOptions, modes } from "./study/modes.js";
 export { type ReduceOptions, reduce } from "./study/reduce.js";
 export { type Snapshot, type Solution, type SolveOptions, solve } from "./study/solve.js";
 export { ChronopdeError, InputError, type Place, RunError, SingularMatrixError } from "./support/errors.js";

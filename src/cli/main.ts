@@ -8,6 +8,7 @@ import { type CommandSpec, type CommonFlags, countOption, type Report } from "./
 import { checkCommand } from "./commands/check.js";
 import { doctorCommand } from "./commands/doctor.js";
 import { examplesCommand } from "./commands/examples.js";
+import { modesCommand } from "./commands/modes.js";
 import { queryCommand } from "./commands/query.js";
 import { reduceCommand } from "./commands/reduce.js";
 import { solveCommand } from "./commands/solve.js";
@@ -19,6 +20,7 @@ const COMMANDS: readonly CommandSpec[] = [
   reduceCommand,
   queryCommand,
   checkCommand,
+  modesCommand,
   examplesCommand,
   doctorCommand,
 ];

@@ -6,6 +6,7 @@ import {
   add,
   dependsOn,
   type Expression,
+  find,
   isZero,
   multiply,
   ONE,
@@ -160,6 +161,12 @@ export class Atoms {
   }
 
   timeDerivative(expression: Expression): Expression {
+    const slope = find(expression, (part) => part.kind === "signal" && part.isSlope);
+    if (slope) {
+      throw new InputError(`${format(slope)} jumps at every sample, and so has no derivative`, {
+        hint: "A signal is piecewise linear. Give a record of the second derivative itself.",
+      });
+    }
     return totalDerivative(expression, (name) => {
       const atom = this.get(name);
       if (!atom) return name === TIME ? ONE : ZERO;

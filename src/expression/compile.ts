@@ -1,5 +1,6 @@
 import { implementation, type Operation } from "./operations.js";
-import { type Expression, memoized } from "./tree.js";
+import { sampleAt } from "./samples.js";
+import { type Expression, memoized, symbol, TIME } from "./tree.js";
 
 /** A value for each symbol: one number for all points, or an array with an entry for each. */
 export type Inputs = Readonly<Record<string, number | Float64Array>>;
@@ -14,7 +15,7 @@ export interface Evaluator {
 }
 
 interface Instruction {
-  readonly operation: Operation;
+  readonly operation: Operation | "signal";
   readonly apply: (a: number, b: number, c: number) => number;
   readonly target: number;
   /** Three registers; an operation with fewer arguments has its last one repeated. */
@@ -60,17 +61,22 @@ class Program implements Evaluator {
         this.symbols.push({ name: expression.name, target });
         return target;
       }
+      if (expression.kind === "signal") {
+        const { samples, isSlope } = expression;
+        return this.emit("signal", [recur(symbol(TIME))], (time) => sampleAt(samples, isSlope, time));
+      }
       const { operation } = expression;
+      const apply = implementation(operation);
       const args = expression.args.map(recur);
       const chained = operation === "add" || operation === "multiply";
-      return chained ? args.reduce((a, b) => this.emit(operation, [a, b])) : this.emit(operation, args);
+      return chained ? args.reduce((a, b) => this.emit(operation, [a, b], apply)) : this.emit(operation, args, apply);
     });
     this.results = expressions.map((expression) => register(expression));
   }
 
-  private emit(operation: Operation, [a, b = a, c = b]: number[]): number {
+  private emit(operation: Instruction["operation"], [a, b = a, c = b]: number[], apply: Instruction["apply"]): number {
     const target = this.scalars.push(0) - 1;
-    this.instructions.push({ operation, apply: implementation(operation), target, args: [a, b, c] });
+    this.instructions.push({ operation, apply, target, args: [a, b, c] });
     return target;
   }
 

@@ -15,7 +15,9 @@ import {
   ONE,
   power,
   scale,
+  slopeOf,
   subtract,
+  TIME,
   ZERO,
 } from "./tree.js";
 
@@ -84,6 +86,7 @@ export function totalDerivative(root: Expression, ofSymbol: (name: string) => Ex
   return memoized<Expression>((expression, recur) => {
     if (expression.kind === "symbol") return ofSymbol(expression.name);
     if (expression.kind === "constant" || isCondition(expression)) return ZERO;
+    if (expression.kind === "signal") return expression.isSlope ? ZERO : multiply(slopeOf(expression), ofSymbol(TIME));
     const slopes = expression.args.map(recur);
     return slopes.every(isZero) ? ZERO : chainRule(expression, slopes);
   })(root);

@@ -23,6 +23,10 @@ export function format(root: Expression): string {
     // A symbol may carry a key after "#", to tell it from others that read alike.
     if (expression.kind === "symbol") return expression.name.split("#")[0];
     if (expression.kind === "constant") return String(Number(expression.value.toPrecision(6)));
+    if (expression.kind === "signal") {
+      const { name } = expression.samples;
+      return expression.isSlope ? `dt(${name})` : name;
+    }
     const [text, precedence] = INFIX[expression.operation] ?? [", ", 0];
     const inner = expression.args.map((arg) => write(arg, precedence)).join(text);
     if (expression.operation === "multiply" && inner.startsWith("-1*"))

@@ -26,6 +26,7 @@ export function linearParts(root: Expression, isVariable: (name: string) => bool
   return memoized<LinearParts>((expression, recur) => {
     if (expression.kind === "constant" || !varies(expression)) return { ...NOTHING, known: expression };
     if (expression.kind === "symbol") return { ...NOTHING, coefficients: new Map([[expression.name, ONE]]) };
+    if (expression.kind === "signal") return { ...NOTHING, nonlinear: expression };
     const { operation, args } = expression;
     const varying = args.filter(varies);
     if (operation === "add") return partwise(args.map(recur), add);

@@ -1,9 +1,12 @@
 import { InputError } from "../support/errors.js";
 import { OPERATIONS, type Operation } from "./operations.js";
-import { call, constant, type Expression, memoized, symbol } from "./tree.js";
+import { checkSamples, EXTENSIONS, type Samples } from "./samples.js";
+import { call, constant, type Expression, memoized, signal, slopeOf, symbol, TIME } from "./tree.js";
 
-/** A number, a symbol's name, or an operation with the positions of its arguments, which come earlier in the list. */
-export type StoredNode = number | string | [operation: string, ...args: number[]];
+type StoredSignal = Samples & { isSlope: boolean };
+
+/** A number, a symbol's name, a signal, or an operation with the positions of its arguments, which come earlier in the list. */
+export type StoredNode = number | string | StoredSignal | [operation: string, ...args: number[]];
 
 export interface StoredExpressions {
   nodes: StoredNode[];
@@ -18,6 +21,7 @@ export function storeExpressions(expressions: readonly Expression[]): StoredExpr
   const position = memoized<number>((expression, recur) => {
     if (expression.kind === "symbol") return push(expression.name);
     if (expression.kind === "call") return push([expression.operation, ...expression.args.map(recur)]);
+    if (expression.kind === "signal") return push({ ...expression.samples, isSlope: expression.isSlope });
     const { value } = expression;
     if (Number.isFinite(value)) return push(value);
     // JSON has no infinities, which a branch that is never taken may hold. They are written as ±1/0 and 0/0.
@@ -27,6 +31,18 @@ export function storeExpressions(expressions: readonly Expression[]): StoredExpr
 }
 
 const DEEPEST_NESTING = 1000;
+
+function isStoredSignal(node: unknown): node is StoredSignal {
+  const { name, times, values, outside, isSlope } = (node ?? {}) as Partial<Record<keyof StoredSignal, unknown>>;
+  const hasSamples = Array.isArray(times) && Array.isArray(values) && EXTENSIONS.some((known) => known === outside);
+  return hasSamples && typeof name === "string" && typeof isSlope === "boolean";
+}
+
+function restoreSignal({ name, times, values, outside, isSlope }: StoredSignal): Expression {
+  const samples = { name, times, values, outside };
+  checkSamples(samples);
+  return isSlope ? slopeOf(signal(samples)) : signal(samples);
+}
 
 /** Reads what `storeExpressions` wrote. The data may come from anywhere, so all of it is checked. */
 export function restoreExpressions(stored: unknown, isKnownSymbol: (name: string) => boolean): Expression[] {
@@ -42,6 +58,7 @@ export function restoreExpressions(stored: unknown, isKnownSymbol: (name: string
   const restore = (node: unknown): Expression => {
     if (typeof node === "number") return constant(node);
     if (typeof node === "string" && isKnownSymbol(node)) return symbol(node);
+    if (isStoredSignal(node) && isKnownSymbol(TIME)) return restoreSignal(node);
     if (!Array.isArray(node) || !Object.hasOwn(OPERATIONS, node[0])) throw damaged(`node ${built.length} is unknown`);
     const [operation, ...positions] = node as [Operation, ...number[]];
     const chained = operation === "add" || operation === "multiply";

@@ -1,4 +1,5 @@
 import { CONDITIONS, implementation, type Operation } from "./operations.js";
+import { type Samples, sampleAt } from "./samples.js";
 
 interface Node {
   /** A hash of the structure: equal keys mean equal expressions. */
@@ -18,9 +19,15 @@ export interface Call extends Node {
   readonly operation: Operation;
   readonly args: readonly Expression[];
 }
+/** A measured function of time, or its derivative. */
+export interface Signal extends Node {
+  readonly kind: "signal";
+  readonly samples: Samples;
+  readonly isSlope: boolean;
+}
 
 /** An immutable scalar expression. The builders below fold constants and collect like terms. */
-export type Expression = Constant | Variable | Call;
+export type Expression = Constant | Variable | Call | Signal;
 
 export const TIME = "t";
 export const AXES = ["x", "y", "z"] as const;
@@ -46,6 +53,13 @@ export function constant(value: number): Constant {
 export function symbol(name: string): Variable {
   return { kind: "symbol", name, key: `$${name}`, symbols: new Set([name]) };
 }
+
+export function signal(samples: Samples): Signal {
+  const key = hash(`${samples.outside} ${samples.times} ${samples.values}`);
+  return { kind: "signal", samples, isSlope: false, key, symbols: new Set([TIME]) };
+}
+
+export const slopeOf = (value: Signal): Signal => ({ ...value, isSlope: true, key: `${value.key}'` });
 
 export const ZERO = constant(0);
 export const ONE = constant(1);
@@ -183,6 +197,7 @@ export function replace(root: Expression, replacement: (part: Expression) => Exp
 export function substitute(root: Expression, values: Readonly<Record<string, number>>): Expression {
   return replace(root, (part) => {
     if (!dependsOn(part, (name) => Object.hasOwn(values, name))) return part;
+    if (part.kind === "signal") return constant(sampleAt(part.samples, part.isSlope, values[TIME]));
     return part.kind === "symbol" ? constant(values[part.name]) : undefined;
   });
 }

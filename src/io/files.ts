@@ -129,6 +129,22 @@ export function writeWhole(path: string, data: string | Uint8Array): void {
   file.commit();
 }
 
+const CHARACTERS_PER_WRITE = 1 << 16;
+
+/** As `writeWhole`, for text that may be too long to hold at once. */
+export function writePieces(path: string, pieces: Iterable<string>): void {
+  const file = new PendingFile(path);
+  let text = "";
+  for (const piece of pieces) {
+    text += piece;
+    if (text.length < CHARACTERS_PER_WRITE) continue;
+    file.write(text);
+    text = "";
+  }
+  file.write(text);
+  file.commit();
+}
+
 /** Refuses to write to a file that is also read. */
 export function checkNotAnInput(output: string, inputs: readonly string[]): void {
   const identity = (path: string): string | undefined => {

@@ -22,13 +22,14 @@ function summary({ unknowns, times, scheme, solver, seconds, parameters }: Solut
     .join("\n");
 }
 
-export const solveCommand: CommandSpec<{ out?: string; every?: number }> = {
+export const solveCommand: CommandSpec<{ out?: string; every?: number; export?: string }> = {
   usage: "solve <file>",
   summary: "run the full model of a problem file",
   options: [
     setOption(),
     new Option("--out <folder>", "write outputs.csv, and fields.pvd for ParaView"),
     countOption("--every <steps>", "with --out, write the fields only every so many steps"),
+    new Option("--export <folder>", "also write the assembled matrices, in Matrix Market files"),
   ],
   examples: ["solve ring.yaml", "solve ring.yaml --set k=2 --set time.steps=400 --out results"],
   async run([file], flags, control) {
@@ -42,14 +43,21 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number }> = {
       flags.out === undefined
         ? undefined
         : new ResultFolder(flags.out, problem.files, problem.time?.times.length ?? 1, flags.every);
+    const exported =
+      flags.export === undefined
+        ? undefined
+        : (await import("../../io/matrices/export.js")).exportMatrices(problem, flags.export);
     const solution = await solve(problem, {
       ...control,
-      onSnapshot: folder && (({ step, time, isLast, fields }) => folder.addFields(step, time, isLast, fields)),
+      onSnapshot:
+        folder && problem.hasFields
+          ? ({ step, time, isLast, fields }) => folder.addFields(step, time, isLast, fields)
+          : undefined,
     }).finally(() => folder?.finishFields());
     folder?.writeOutputs(solution);
     const { fields: _, widths, times, outputs, warnings, ...rest } = solution;
     return {
-      warnings: [...warnings, ...(folder?.warnings ?? [])],
+      warnings: [...warnings, ...(exported?.warnings ?? []), ...(folder?.warnings ?? [])],
       json: () => ({ ...rest, times: Array.from(times), outputs: nested(outputs, widths) }),
       text: () =>
         paragraphs(
@@ -58,6 +66,7 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number }> = {
           seriesTable(solution),
           errorTable(solution),
           folder && `Written to ${flags.out}`,
+          exported && `Matrices written to ${flags.export}`,
         ),
     };
   },

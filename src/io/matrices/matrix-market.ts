@@ -6,7 +6,6 @@ import { checkSize, fromCoordinates, type StoredMatrix } from "./stored.js";
 const NUMBERS_PER_ENTRY = { real: 1, double: 1, integer: 1, "unsigned-integer": 1, complex: 2, pattern: 0 };
 /** The factors on the real and the imaginary part of an entry's mirror image. */
 const MIRRORS = { general: undefined, symmetric: [1, 1], "skew-symmetric": [-1, -1], hermitian: [1, -1] };
-const LINES_PER_PIECE = 65_536;
 
 /** The numbers of a text, past its comments. */
 class NumberScanner {
@@ -121,21 +120,17 @@ export function parseMatrixMarket(text: string, file: string): StoredMatrix {
   return matrix;
 }
 
-/** The text of a file, in pieces. Every number reads back exactly. */
+/** The text of a file, line by line. Every number reads back exactly. */
 export function* formatMatrixMarket(matrix: Matrix): Generator<string> {
   const { kind, rows, columns, values } = matrix;
   yield kind === "dense"
     ? `%%MatrixMarket matrix array real general\n${rows} ${columns}\n`
     : `%%MatrixMarket matrix coordinate real general\n${rows} ${columns} ${values.length}\n`;
-  for (let start = 0, row = 0; start < values.length; start += LINES_PER_PIECE) {
-    let piece = "";
-    for (let k = start; k < Math.min(values.length, start + LINES_PER_PIECE); k++) {
-      if (matrix.kind === "sparse") {
-        while (matrix.rowStart[row + 1] <= k) row++;
-        piece += `${row + 1} ${matrix.columnIndex[k] + 1} `;
-      }
-      piece += `${values[k]}\n`;
+  if (matrix.kind === "dense") for (const value of values) yield `${value}\n`;
+  else {
+    const { rowStart, columnIndex } = matrix;
+    for (let row = 0; row < rows; row++) {
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) yield `${row + 1} ${columnIndex[k] + 1} ${values[k]}\n`;
     }
-    yield piece;
   }
 }

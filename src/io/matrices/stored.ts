@@ -13,6 +13,13 @@ export interface StoredMatrix {
 /** The real parts of some numbers, and their imaginary parts if they have any. */
 export type Parts = readonly [Float64Array] | readonly [Float64Array, Float64Array];
 
+/** How to read each matrix of a file, by its name. A lone matrix without one goes by "". */
+export type Catalogue = ReadonlyMap<string, () => StoredMatrix>;
+
+export function mapParts([real, imaginary]: Parts, change: (values: Float64Array) => Float64Array): Parts {
+  return imaginary ? [change(real), change(imaginary)] : [change(real)];
+}
+
 const MOST_ROWS = 50_000_000;
 /** The most that one array of an archive may unpack to. */
 export const MOST_UNPACKED_BYTES = 2 ** 31;

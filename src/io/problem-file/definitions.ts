@@ -5,12 +5,14 @@ import { call, symbol, ZERO } from "../../expression/tree.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import type { Parameter } from "../../model/parameters.js";
 import { namesIn, type RawValue, type Reader } from "./reader.js";
-import type { ProblemData } from "./schema.js";
+import type { ProblemData, SignalData } from "./schema.js";
+import { isSignal, type Signals } from "./signals.js";
 
 type ByRegion = Readonly<Record<string, RawValue>>;
 type RegionNames = ReadonlySet<string>;
 
-const isByRegion = (raw: RawValue | ByRegion): raw is ByRegion => typeof raw === "object" && !Array.isArray(raw);
+const isByRegion = (raw: RawValue | ByRegion | SignalData): raw is ByRegion =>
+  typeof raw === "object" && !Array.isArray(raw) && !isSignal(raw);
 
 /** Where regions overlap, the first holds. The last piece needs no test, since the pieces are known to cover the mesh. */
 function readByRegion(reader: Reader, name: string, pieces: ByRegion, regions: RegionNames): Value {
@@ -28,14 +30,21 @@ function readByRegion(reader: Reader, name: string, pieces: ByRegion, regions: R
 }
 
 /** Makes the parameters and definitions known, without reading any of them yet. */
-export function declareNames(reader: Reader, { parameters, define }: ProblemData, regions: RegionNames): void {
+export function declareNames(
+  reader: Reader,
+  { parameters, define }: ProblemData,
+  regions: RegionNames,
+  signals: Signals,
+): void {
   const { scope, origin } = reader;
   for (const name of Object.keys(parameters ?? {})) {
     scope.declare(name, "a parameter", origin.locate(["parameters", name], "key"), () => symbol(name));
   }
   for (const [name, raw] of Object.entries(define ?? {})) {
-    const read = (): Value =>
-      isByRegion(raw) ? readByRegion(reader, name, raw, regions) : reader.value(raw, ["define", name]);
+    const read = (): Value => {
+      if (isSignal(raw)) return signals.read(name, raw);
+      return isByRegion(raw) ? readByRegion(reader, name, raw, regions) : reader.value(raw, ["define", name]);
+    };
     scope.declare(name, "a definition", origin.locate(["define", name], "key"), read);
   }
 }

@@ -15,6 +15,7 @@ import { readEquations, readExact, readInitial, readOutputs } from "./physics.js
 import { listOf, type Origin, Reader } from "./reader.js";
 import type { ProblemData, ProblemDefinition } from "./schema.js";
 import { readReduce, readSolver, readSpace, readTime } from "./settings.js";
+import { Signals } from "./signals.js";
 import { validate } from "./validate.js";
 
 export interface LoadOptions {
@@ -45,10 +46,12 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
   const scope = scopeOf(data, outline?.dimension ?? 0, origin.locate);
   const { atoms, unknowns, arrays } = scope;
   const reader = new Reader(origin, scope);
+  const signals = new Signals(reader);
   declareNames(
     reader,
     data,
     new Set([...(outline?.meshFromFile?.regions.keys() ?? []), ...Object.keys(data.regions ?? {})]),
+    signals,
   );
   const parameters = readParameters(reader, data);
   const time = readTime(reader, data);
@@ -56,6 +59,7 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
   const openMesh = outline && readMesh(reader, data, outline);
   if (arrays) readMatrices(reader, data, arrays);
   checkDefinitions(reader, data, openMesh);
+  reader.warnings.push(...signals.warnings(time?.times.at(-1) ?? 0));
   const equations = readEquations(reader, data, {
     mesh: openMesh,
     atoms,

@@ -2,7 +2,7 @@ import { asArray } from "../../equation/array-algebra.js";
 import type { Arrays } from "../../equation/arrays.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import { InputError } from "../../support/errors.js";
-import { readMatrix } from "../matrices/read.js";
+import { readMatrix, type Selection } from "../matrices/read.js";
 import { type Origin, pathFrom, type Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
@@ -20,8 +20,8 @@ export function checkKind(data: ProblemData, { locate }: Origin): void {
   });
 }
 
-function realMatrix(path: string, name?: string): SparseMatrix {
-  const { real, imaginary } = readMatrix(path, name);
+function realMatrix(path: string, selection: Selection): SparseMatrix {
+  const { real, imaginary } = readMatrix(path, selection);
   if (imaginary?.values.some((value) => value !== 0)) {
     throw new InputError(`the matrix in ${path} is complex, and a model's matrices must be real`, {
       hint: "Save its real and imaginary parts apart, and write an equation for each part of the unknown.",
@@ -45,7 +45,7 @@ export function readMatrices(reader: Reader, { matrices }: ProblemData, arrays: 
       reader.at(path, () => {
         if (typeof raw === "number" || Array.isArray(raw)) return asArray(arrays, reader.value(raw, path), name);
         const source = typeof raw === "string" ? { file: raw, name: undefined } : raw;
-        return arrays.add(name, realMatrix(pathFrom(origin, source.file), source.name));
+        return arrays.add(name, realMatrix(pathFrom(origin, source.file), { name: source.name, fallback: name }));
       }),
     );
   }

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { EXTENSIONS } from "../../expression/samples.js";
 import { SPACE_METHODS } from "../../space/methods.js";
 import type { OptionSpec, OptionSpecs } from "../../support/options.js";
 import { SCHEMES } from "../../time/schemes.js";
@@ -45,6 +46,19 @@ function optionsOf(members: readonly { options: OptionSpecs }[]): Record<string,
 const namesOf = (members: readonly { name: string }[]): z.ZodEnum<Record<string, string>> =>
   z.enum(members.map(({ name }) => name));
 
+const tableColumn = either("the name of a column, or its number from 1", [z.string(), z.number()]);
+
+export const signalSchema = z.strictObject({
+  file: z.string({ error: "the path of a file" }).describe("A CSV table or a PEER .AT2 record, relative to this file."),
+  column: tableColumn.optional().describe("The column of the values."),
+  time: tableColumn.optional().describe("The column of the times."),
+  step: scalar.optional().describe("The time between rows, for a table without times."),
+  scale: scalar.optional().describe("A factor on the values."),
+  outside: z.enum(EXTENSIONS, { error: "hold or zero" }).optional().describe("What holds before and after the record."),
+});
+
+export type SignalData = z.output<typeof signalSchema>;
+
 export const problemSchema = z.strictObject({
   $schema: z.string().optional(),
   title: either("a line of text", [z.string(), z.number()]).optional(),
@@ -86,11 +100,12 @@ export const problemSchema = z.strictObject({
     ]),
   ).describe("What a reduced model can be asked to vary."),
   define: byName(
-    either("a number, an expression, a list, or a map from region to expression", [
+    either("a number, an expression, a list, {file: …}, or a map from region to expression", [
       ...value.options,
+      signalSchema,
       z.record(z.string(), value),
     ]),
-  ).describe("Names for numbers, expressions, vectors and coefficients by region."),
+  ).describe("Names for numbers, expressions, vectors, measured signals and coefficients by region."),
   boundary: byName(texts).describe("Conditions by side; several sides are joined by commas, and rest is all others."),
   initial: byName(value).describe("The unknowns at t = 0; zero by default."),
   exact: byName(value).describe("The exact solution, against which errors are reported."),

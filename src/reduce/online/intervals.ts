@@ -1,5 +1,6 @@
 import { implementation, type Operation } from "../../expression/operations.js";
-import { type Expression, memoized } from "../../expression/tree.js";
+import { sampleAt } from "../../expression/samples.js";
+import { type Expression, memoized, TIME } from "../../expression/tree.js";
 
 type Interval = readonly [low: number, high: number];
 
@@ -125,6 +126,12 @@ export function enclose(root: Expression, count: number, intervalsOf: (symbol: s
   return memoized<Intervals>((expression, recur) => {
     if (expression.kind === "constant") return exactly(expression.value, count);
     if (expression.kind === "symbol") return intervalsOf(expression.name);
+    if (expression.kind === "signal") {
+      const { low, high } = intervalsOf(TIME);
+      const end = (otherwise: number): Float64Array =>
+        low.map((time, k) => (time === high[k] ? sampleAt(expression.samples, expression.isSlope, time) : otherwise));
+      return { low: end(ANYTHING[0]), high: end(ANYTHING[1]) };
+    }
     const { operation } = expression;
     const args = expression.args.map(recur);
     const isChained = operation === "add" || operation === "multiply";
