@@ -9,8 +9,8 @@ import { InputError } from "../support/errors.js";
 export interface UnsplitSource {
   /** The expression, for messages. */
   readonly description: string;
-  /** All that it depends on. */
-  readonly symbols: ReadonlySet<string>;
+  /** As Σ factor × part with the parameters in the factors alone, if it can be written so. */
+  apartFromParameters(): { factor: Expression; part: UnsplitSource }[] | undefined;
   evaluate(bindings: Bindings): Float64Array;
   timeDerivative(): UnsplitSource;
 }

@@ -1,10 +1,10 @@
-import { type Expression, ONE, TIME } from "../../expression/tree.js";
+import { type Expression, TIME } from "../../expression/tree.js";
 import { adjoint } from "../../linalg/dense/matrix.js";
 import { column, type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import { fromTriplets, isSymmetric, sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
 import type { Model } from "../../model/model.js";
-import { type Source, zeroSource } from "../../model/source.js";
+import { type Source, type UnsplitSource, zeroSource } from "../../model/source.js";
 import { InputError } from "../../support/errors.js";
 import { type Inputs, ROUNDING, type Signals } from "../online/data.js";
 import { type Schedule, scheduleOf } from "../online/schedule.js";
@@ -65,17 +65,20 @@ const SPLIT_HINT =
 const BLOCK = 16;
 const MOST_SHAPES = 400;
 
-/** Adds shapes that span, up to rounding, the values of the unsplit part at the given times. */
-function split(source: Source, times: Float64Array, what: string): { signals: Signals; shapes: DenseMatrix } {
-  const { amplitudes, shapes, unsplit } = source;
-  if (!unsplit) return { signals: { amplitudes, table: denseMatrix(times.length, 0) }, shapes };
-  const set = new OrthonormalSet(shapes.rows);
+/** Shapes that span, up to rounding, the values at the given times, and their amplitudes: a column for each time. */
+function spanned(
+  unsplit: UnsplitSource,
+  size: number,
+  times: Float64Array,
+  what: string,
+): { amplitudes: DenseMatrix; shapes: DenseMatrix } {
+  const set = new OrthonormalSet(size);
   const blocks: DenseMatrix[] = [];
   let largest = 0;
   for (let start = 0; start < times.length; start += BLOCK) {
     const some = times.subarray(start, start + BLOCK);
-    const block = denseMatrix(shapes.rows, some.length);
-    for (const [j, time] of some.entries()) block.values.set(unsplit.evaluate({ [TIME]: time }), j * shapes.rows);
+    const block = denseMatrix(size, some.length);
+    for (const [j, time] of some.entries()) block.values.set(unsplit.evaluate({ [TIME]: time }), j * size);
     largest = Math.max(largest, ...set.squares(block));
     blocks.push(
       set.append(
@@ -89,26 +92,43 @@ function split(source: Source, times: Float64Array, what: string): { signals: Si
       });
     }
   }
-  const ones: Expression[] = Array(set.count).fill(ONE);
+  return { amplitudes: sideBySide(blocks, set.count), shapes: set.members() };
+}
+
+/** A source with its unsplit part turned into shapes too. */
+function split(
+  { amplitudes, shapes, unsplit }: Source,
+  times: Float64Array,
+  what: string,
+): { signals: Signals; shapes: DenseMatrix } {
+  const parts = unsplit ? unsplit.apartFromParameters() : [];
+  if (!parts) {
+    throw new InputError(
+      `${what} ${unsplit?.description} cannot be reduced, since a parameter does not split off from the position`,
+      {
+        hint: `${SPLIT_HINT}, or move that parameter from "parameters" to "define".`,
+      },
+    );
+  }
+  const spans = parts.map(({ factor, part }) => ({ factor, ...spanned(part, shapes.rows, times, what) }));
+  const factors = spans.flatMap((span): Expression[] => Array(span.shapes.columns).fill(span.factor));
   return {
-    signals: { amplitudes: [...amplitudes, ...ones], table: adjoint(sideBySide(blocks, set.count)) },
-    shapes: sideBySide([shapes, set.members()]),
+    signals: {
+      amplitudes: [...amplitudes, ...factors],
+      table: sideBySide(
+        spans.map((span) => adjoint(span.amplitudes)),
+        times.length,
+      ),
+    },
+    shapes: sideBySide([shapes, ...spans.map((span) => span.shapes)]),
   };
 }
 
-function refuseUnsplit({ parameters, unsplitTerms, load, prescribed, initial, outputs }: Model): void {
+function refuseUnsplit({ unsplitTerms, outputs }: Model): void {
   for (const { description } of unsplitTerms) {
     throw new InputError(`the coefficient ${description} cannot be reduced, since it does not split`, {
       hint: `${SPLIT_HINT}.`,
     });
-  }
-  for (const { unsplit } of [load, prescribed, ...initial]) {
-    const culprit = parameters.find(({ name }) => unsplit?.symbols.has(name));
-    if (!culprit) continue;
-    throw new InputError(
-      `${unsplit?.description} cannot be reduced, since the parameter ${culprit.name} does not split off from the position`,
-      { hint: `${SPLIT_HINT}, or move ${culprit.name} from "parameters" to "define".` },
-    );
   }
   for (const measurement of outputs.measurements) {
     if (measurement.kind === "quadratic") {

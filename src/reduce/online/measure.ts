@@ -5,18 +5,11 @@ import type { DenseMatrix } from "../../linalg/matrix.js";
 import { differentiateSeries, joinSeries, rateWeights, type Series } from "../../model/recorder.js";
 import type { Certifier } from "./certifier.js";
 import { MARGIN, type ReducedData, type ReducedMeasurement, ROUNDING } from "./data.js";
+import { Extremes } from "./extremes.js";
 import { enclose, exactly, type Intervals } from "./intervals.js";
 
-/** How many numbers of rows · states are held at once. */
-const BATCH = 1 << 20;
-
-function collapse(kind: "norm" | "max" | "min", values: Float64Array, start: number, end: number): number {
-  let result = kind === "norm" ? 0 : values[start];
-  if (kind === "max") for (let i = start; i < end; i++) result = Math.max(result, values[i]);
-  else if (kind === "min") for (let i = start; i < end; i++) result = Math.min(result, values[i]);
-  else for (let i = start; i < end; i++) result += values[i] * values[i];
-  return kind === "norm" ? Math.sqrt(result) : result;
-}
+/** Built at the first query, and kept for as long as the rows are. */
+const searches = new WeakMap<DenseMatrix, Extremes>();
 
 /** A measurement at each time. */
 export function measure(
@@ -26,21 +19,17 @@ export function measure(
   algebra: Algebra,
 ): Series {
   const [height, count] = [rows.rows, states.columns];
-  if (kind === "linear") {
-    const series = { width: height, values: new Float64Array(height * count) };
-    algebra.multiply(rows, states.values, series.values);
-    return order > 0 ? differentiateSeries(times, series, order) : series;
+  if (kind === "max" || kind === "min") {
+    const search = searches.get(rows) ?? new Extremes(rows, states);
+    searches.set(rows, search);
+    return { width: 1, values: search.of(states, kind === "max" ? 1 : -1, algebra) };
   }
-  const values = new Float64Array(count);
-  const most = Math.min(count, Math.ceil(BATCH / height));
-  const products = new Float64Array(height * most);
-  for (let first = 0; first < count; first += most) {
-    const batch = Math.min(most, count - first);
-    const some = states.values.subarray(first * states.rows, (first + batch) * states.rows);
-    algebra.multiply(rows, some, products.subarray(0, batch * height));
-    for (let n = 0; n < batch; n++) values[first + n] = collapse(kind, products, n * height, (n + 1) * height);
-  }
-  return { width: 1, values };
+  const series = { width: height, values: new Float64Array(height * count) };
+  algebra.multiply(rows, states.values, series.values);
+  if (kind === "linear") return order > 0 ? differentiateSeries(times, series, order) : series;
+  const squares = new Float64Array(count);
+  for (let n = 0, k = 0; n < count; n++) for (let i = 0; i < height; i++, k++) squares[n] += series.values[k] ** 2;
+  return { width: 1, values: squares.map(Math.sqrt) };
 }
 
 /** How far the full model's measurement can lie from the certifying model's. */

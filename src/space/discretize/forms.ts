@@ -91,8 +91,9 @@ export interface SplitEntries<Item> {
 
 export function splitEntries<Item extends { readonly coefficient: Expression }>(
   entries: readonly Item[],
+  isOfShape: (name: string) => boolean = isSpatial,
 ): SplitEntries<Item> {
-  const separated = entries.map((entry) => ({ entry, ...separate(entry.coefficient, isSpatial) }));
+  const separated = entries.map((entry) => ({ entry, ...separate(entry.coefficient, isOfShape) }));
   const products = separated.flatMap(({ entry, products }) =>
     products.map(({ factor, shape }) => ({ factor, entry: { ...entry, coefficient: shape } })),
   );

@@ -1,3 +1,4 @@
+import { isSpatial } from "../../equation/symbols.js";
 import type { Bindings } from "../../expression/compile.js";
 import { derivative } from "../../expression/derivative.js";
 import { format } from "../../expression/format.js";
@@ -18,7 +19,11 @@ type VectorOf<Item> = (entries: readonly Item[], bindings: Bindings) => Float64A
 function unsplitSource<Item extends HasCoefficient>(entries: readonly Item[], vectorOf: VectorOf<Item>): UnsplitSource {
   return {
     description: format(entries[0].coefficient),
-    symbols: new Set(entries.flatMap(({ coefficient }) => [...coefficient.symbols])),
+    apartFromParameters() {
+      const { groups, unsplit } = splitEntries(entries, (name) => name === TIME || isSpatial(name));
+      if (unsplit.length > 0) return undefined;
+      return groups.map(({ factor, entries: shapes }) => ({ factor, part: unsplitSource(shapes, vectorOf) }));
+    },
     evaluate: (bindings) => vectorOf(entries, bindings),
     timeDerivative: () =>
       unsplitSource(
