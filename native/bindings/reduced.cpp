@@ -1,5 +1,6 @@
 #include "bindings/arguments.h"
 #include "reduced/steps.h"
+#include "reduced/tall.h"
 
 namespace chronopde::bindings {
 namespace {
@@ -53,12 +54,20 @@ void residualNorms(const Napi::CallbackInfo& info) {
                          doubles(info[4], "norms", steps.total));
 }
 
+void tallTriangle(const Napi::CallbackInfo& info) {
+  const int rows = count(info[1], "rows"), columns = count(info[2], "columns");
+  const auto values = doubles(info[0], "the matrix", std::size_t(rows) * columns);
+  const auto triangle = doubles(info[3], "the triangle", std::size_t(columns) * columns);
+  reduced::tallTriangle({values.data, rows}, rows, columns, {triangle.data, columns});
+}
+
 }  // namespace
 
 void registerReduced(Napi::Env env, Napi::Object exports) {
   Napi::Object reduced = Napi::Object::New(env);
   define(reduced, "march", march);
   define(reduced, "residualNorms", residualNorms);
+  define(reduced, "tallTriangle", tallTriangle);
   exports.Set("reduced", reduced);
 }
 

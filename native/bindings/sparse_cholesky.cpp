@@ -66,10 +66,11 @@ Napi::Value factorize(Info info) {
   return Napi::Boolean::New(info.Env(), cholesky->factorize(values.data));
 }
 
+template <void (Cholesky::*substitute)(double*, int)>
 void solve(Info info) {
   const auto cholesky = unwrap<Cholesky>(info[0]);
   const auto vectors = doubles(info[1], "the right-hand sides");
-  cholesky->solve(vectors.data, vectorCount(vectors, "the right-hand sides", cholesky->analysis().size()));
+  ((*cholesky).*substitute)(vectors.data, vectorCount(vectors, "the right-hand sides", cholesky->analysis().size()));
   handleOf(info[0]).report(info.Env(), cholesky->bytes());
 }
 
@@ -107,7 +108,8 @@ void registerSparseCholesky(Napi::Object exports) {
   define(exports, "sparseDescribeAnalysis", describeAnalysis);
   define(exports, "sparseCholeskyCreate", create);
   define(exports, "sparseCholeskyFactorize", factorize);
-  define(exports, "sparseCholeskySolve", solve);
+  define(exports, "sparseCholeskySolve", solve<&Cholesky::solve>);
+  define(exports, "sparseCholeskyHalfSolve", solve<&Cholesky::halfSolve>);
   define(exports, "recurrenceCreate", recurrenceCreate);
   define(exports, "recurrenceStart", recurrenceStart);
   define(exports, "recurrenceAdvance", recurrenceAdvance);

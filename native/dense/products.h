@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dense/lapack.h"
+#include "reduced/tall.h"
 
 namespace chronopde::dense {
 
@@ -11,6 +12,20 @@ inline CBLAS_TRANSPOSE forBlas(Operation operation) { return static_cast<CBLAS_T
 // CBLAS takes real scalars by value and complex ones by address.
 inline double scalar(const double& value) { return value; }
 inline const void* scalar(const Complex& value) { return &value; }
+
+// False if the product is not that of a tall matrix with a few columns.
+inline bool multiplyTall(Matrix<double> a, Operation onA, Matrix<double> b, Matrix<double> c, double scale,
+                         double keep) {
+  if (a.rows < 2048 || a.columns > a.rows / 4 || b.columns > 64) return false;
+  const reduced::Panel left{a.data, a.rows}, right{b.data, b.rows}, result{c.data, c.rows};
+  if (onA == Operation::plain) {
+    reduced::tallProduct(left, right, result, a.rows, a.columns, b.columns, scale, keep);
+  } else {
+    for (double& entry : c) entry = keep == 0 ? 0 : keep * entry;
+    reduced::addTallInner(left, right, result, a.rows, a.columns, b.columns, scale);
+  }
+  return true;
+}
 
 // c ← scale · op(a) · op(b) + keep · c. If keep is 0, c need not hold numbers.
 template <typename T>
@@ -30,6 +45,9 @@ void multiply(Matrix<T> a, Operation onA, Matrix<T> b, Operation onB, Matrix<T> 
   requireApart(b, c);
   if (c.size() == 0) return;
 
+  if constexpr (!isComplex<T>) {
+    if (onB == Operation::plain && multiplyTall(a, onA, b, c, scale, keep)) return;
+  }
   const T alpha = scale, beta = keep;
   if (inner == 0) {
     for (T& entry : c) entry = keep == 0 ? T(0) : keep * entry;

@@ -13,6 +13,9 @@ using sparse::load;
 using sparse::store;
 using sparse::Vector;
 
+// The pivots whose sweeps are applied in one product.
+constexpr Index together = 8;
+
 template <typename Kernel, typename... Arguments>
 auto run(Arguments... arguments) {
   static const sparse::Instructions fastest = sparse::supportedInstructions().front();
@@ -55,8 +58,53 @@ struct AddProduct {
   static CHRONOPDE_INLINE void run(Panel a, Panel b, Panel c, Index rows, Index depth, Index columns) {
     Index j = 0;
     for (; j + 5 <= columns; j += 5) strip<lanes, 2, 5>(a, b.at(0, j), c.at(0, j), rows, depth);
+    if (j + 4 <= columns) strip<lanes, 2, 4>(a, b.at(0, j), c.at(0, j), rows, depth), j += 4;
+    if (j + 3 <= columns) strip<lanes, 4, 3>(a, b.at(0, j), c.at(0, j), rows, depth), j += 3;
     for (; j + 2 <= columns; j += 2) strip<lanes, 4, 2>(a, b.at(0, j), c.at(0, j), rows, depth);
     if (j < columns) strip<lanes, 8, 1>(a, b.at(0, j), c.at(0, j), rows, depth);
+  }
+};
+
+struct AddInner {
+  template <int lanes, int tall, int wide>
+  static CHRONOPDE_INLINE void tile(Panel a, Panel b, Panel c, Index rows) {
+    Vector<lanes> sums[wide][tall] = {};
+    Index row = 0;
+    for (; row + lanes <= rows; row += lanes) {
+      Vector<lanes> right[wide];
+      CHRONOPDE_UNROLL for (int j = 0; j < wide; ++j) right[j] = load<lanes>(b.at(row, j).values);
+      CHRONOPDE_UNROLL for (int i = 0; i < tall; ++i) {
+        const Vector<lanes> left = load<lanes>(a.at(row, i).values);
+        CHRONOPDE_UNROLL for (int j = 0; j < wide; ++j) sums[j][i] += left * right[j];
+      }
+    }
+    CHRONOPDE_UNROLL for (int j = 0; j < wide; ++j) {
+      CHRONOPDE_UNROLL for (int i = 0; i < tall; ++i) {
+        double sum = sums[j][i][0];
+        CHRONOPDE_UNROLL for (int lane = 1; lane < lanes; ++lane) sum += sums[j][i][lane];
+        *c.at(i, j).values += sum;
+      }
+    }
+    for (; row < rows; ++row) {
+      for (int j = 0; j < wide; ++j) {
+        for (int i = 0; i < tall; ++i) *c.at(i, j).values += *a.at(row, i).values * *b.at(row, j).values;
+      }
+    }
+  }
+
+  template <int lanes, int tall>
+  static CHRONOPDE_INLINE void strip(Panel a, Panel b, Panel c, Index rows, Index right) {
+    Index j = 0;
+    for (; j + 3 <= right; j += 3) tile<lanes, tall, 3>(a, b.at(0, j), c.at(0, j), rows);
+    if (right - j == 2) tile<lanes, tall, 2>(a, b.at(0, j), c.at(0, j), rows);
+    if (right - j == 1) tile<lanes, tall, 1>(a, b.at(0, j), c.at(0, j), rows);
+  }
+
+  template <int lanes>
+  static CHRONOPDE_INLINE void run(Panel a, Panel b, Panel c, Index rows, Index left, Index right) {
+    Index i = 0;
+    for (; i + 4 <= left; i += 4) strip<lanes, 4>(a.at(0, i), b, c.at(i, 0), rows, right);
+    for (; i < left; ++i) strip<lanes, 1>(a.at(0, i), b, c.at(i, 0), rows, right);
   }
 };
 
@@ -83,20 +131,40 @@ void addProduct(Panel a, Panel b, Panel c, Index rows, Index depth, Index column
   run<AddProduct>(a, b, c, rows, depth, columns);
 }
 
+void addInner(Panel a, Panel b, Panel c, Index rows, Index left, Index right) {
+  run<AddInner>(a, b, c, rows, left, right);
+}
+
 bool eliminate(Panel system, Index size, Index columns) {
   // Rows stay in place: `order` lists the pivots' rows, and then those that are still free.
   std::vector<Index> order(size);
   std::vector<double> inverses(size), solution(size);
   for (Index i = 0; i < size; ++i) order[i] = i;
-  for (Index k = 0; k < size; ++k) {
-    double* column = system.at(0, k).values;
-    const auto isSmaller = [column](Index a, Index b) { return std::abs(column[a]) < std::abs(column[b]); };
-    std::swap(order[k], *std::max_element(order.begin() + k, order.end(), isSmaller));
-    if (column[order[k]] == 0) return false;
-    const double inverse = inverses[k] = 1 / column[order[k]];
-    for (Index i = 0; i < size; ++i) column[i] *= inverse;
-    column[order[k]] = 0;
-    run<Sweep>(column, order[k], system.at(0, k + 1), columns - k - 1);
+  std::vector<double> factors(together * columns);
+  for (Index first = 0; first < size; first += together) {
+    const Index end = std::min(first + together, size), count = end - first;
+    double links[together][together] = {};
+    for (Index k = first; k < end; ++k) {
+      double* column = system.at(0, k).values;
+      const auto isSmaller = [column](Index a, Index b) { return std::abs(column[a]) < std::abs(column[b]); };
+      std::swap(order[k], *std::max_element(order.begin() + k, order.end(), isSmaller));
+      if (column[order[k]] == 0) return false;
+      const double inverse = inverses[k] = 1 / column[order[k]];
+      for (Index i = 0; i < size; ++i) column[i] *= inverse;
+      column[order[k]] = 0;
+      run<Sweep>(column, order[k], system.at(0, k + 1), end - k - 1);
+      for (Index i = first; i < k; ++i) links[k - first][i - first] = *system.at(order[k], i).values;
+    }
+    // The later columns take these sweeps in one product, with minus the entries that each sweep would find.
+    for (Index j = end; j < columns; ++j) {
+      double found[together] = {};
+      CHRONOPDE_UNROLL for (Index k = 0; k < together; ++k) {
+        if (k < count) found[k] = -*system.at(order[first + k], j).values;
+        CHRONOPDE_UNROLL for (Index i = 0; i < k; ++i) found[k] -= links[k][i] * found[i];
+        factors[(j - end) * together + k] = found[k];
+      }
+    }
+    addProduct(system.at(0, first), {factors.data(), together}, system.at(0, end), system.stride, count, columns - end);
   }
   for (Index j = size; j < columns; ++j) {
     double* column = system.at(0, j).values;

@@ -21,7 +21,7 @@ Substitution Cholesky::substitution(double* work, int vectors) const {
 }
 
 template <std::size_t lanes>
-void Cholesky::solveTogether(double* vectors, std::size_t count) {
+void Cholesky::solveTogether(double* vectors, std::size_t count, bool whole) {
   const std::size_t size = analysis_->size();
   const int* const columnOf = analysis_->columnOf.data();
   double* const work = work_.atLeast(analysis_->slotCount() * lanes);
@@ -31,21 +31,21 @@ void Cholesky::solveTogether(double* vectors, std::size_t count) {
       work[columnOf[unknown] * lanes + k] = k < count ? vectors[unknown + k * size] : 0;
   });
   traverse(*analysis_, skipTask, [&](const Task& task) { halves.forward(task); });
-  traverse(
-      *analysis_, [&](const Task& task) { halves.backward(task); }, skipTask);
+  const auto backward = [&](const Task& task) { halves.backward(task); };
+  if (whole) traverse(*analysis_, backward, skipTask);
   forEntries(analysis_->size(), [=](int unknown) {
-    for (std::size_t k = 0; k < lanes && k < count; ++k)
-      vectors[unknown + k * size] = work[columnOf[unknown] * lanes + k];
+    const double* const slot = work + (whole ? columnOf[unknown] : unknown) * lanes;
+    for (std::size_t k = 0; k < lanes && k < count; ++k) vectors[unknown + k * size] = slot[k];
   });
 }
 
-void Cholesky::solve(double* vectors, int count) {
+void Cholesky::substitute(double* vectors, int count, bool whole) {
   for (; count > 4; count -= 8) {
-    solveTogether<8>(vectors, std::min(count, 8));
+    solveTogether<8>(vectors, std::min(count, 8), whole);
     vectors += std::min(count, 8) * std::size_t(analysis_->size());
   }
-  if (count > 1) solveTogether<4>(vectors, count);
-  if (count == 1) solveTogether<1>(vectors, count);
+  if (count > 1) solveTogether<4>(vectors, count, whole);
+  if (count == 1) solveTogether<1>(vectors, count, whole);
 }
 
 }  // namespace chronopde::sparse

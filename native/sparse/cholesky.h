@@ -15,15 +15,18 @@ class Cholesky {
   // Takes values on the analysed pattern. False if a pivot is not positive.
   bool factorize(const double* values);
   // Overwrites right-hand sides, which lie one after another, with the solutions.
-  void solve(double* vectors, int count);
+  void solve(double* vectors, int count) { substitute(vectors, count, true); }
+  // The same with L⁻¹ alone. The results are in the factor's ordering.
+  void halfSolve(double* vectors, int count) { substitute(vectors, count, false); }
 
   const Analysis& analysis() const { return *analysis_; }
   Substitution substitution(double* work, int vectors) const;
   std::size_t bytes() const { return factor_.bytes() + work_.bytes(); }
 
  private:
+  void substitute(double* vectors, int count, bool whole);
   template <std::size_t lanes>
-  void solveTogether(double* vectors, std::size_t count);
+  void solveTogether(double* vectors, std::size_t count, bool whole);
 
   const std::shared_ptr<const Analysis> analysis_;
   const Instructions instructions_;

@@ -101,10 +101,13 @@ export class OrthonormalSet {
   }
 
   /** Takes in what is new of directions that are nearly orthonormal. */
-  private adopt(directions: DenseMatrix): void {
+  adopt(directions: DenseMatrix): void {
     this.project(directions, 0);
     // A direction that has lost most of its length was rounding error.
-    const combinations = whitening(inner(directions, this.image(directions)), 0.25);
+    this.add(directions, whitening(inner(directions, this.image(directions)), 0.25));
+  }
+
+  private add(directions: DenseMatrix, combinations: DenseMatrix): void {
     const start = this.count;
     this.count += combinations.columns;
     if (this.store.length < this.count * this.size) {
@@ -150,10 +153,19 @@ export class OrthonormalSet {
    * it costs half as much as `append`.
    */
   absorb(vectors: DenseMatrix): void {
-    const known = this.project(vectors, 0).values;
-    const gram = inner(vectors, this.image(vectors));
-    const combinations = whitening(gram, 1e-20 * dot(known, known));
+    const combinations = this.resolve(vectors);
     this.adopt(product(vectors, combinations, { into: this.directions.matrix(this.size, combinations.columns) }));
+  }
+
+  /** The same in one pass, which leaves the new members orthonormal to five digits or more. */
+  absorbRoughly(vectors: DenseMatrix): void {
+    this.add(vectors, this.resolve(vectors));
+  }
+
+  /** Projects the members out of the vectors, and returns the combinations of the rest that are orthonormal. */
+  private resolve(vectors: DenseMatrix): DenseMatrix {
+    const known = this.project(vectors, 0).values;
+    return whitening(inner(vectors, this.image(vectors)), 1e-20 * dot(known, known));
   }
 
   /** Grows until each vector lies within a fraction of its norm of the set. */

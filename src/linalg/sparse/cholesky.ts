@@ -82,6 +82,11 @@ export class Cholesky implements Factor {
     native((kernels) => kernels.sparseCholeskySolve(this.#handle, vectors));
   }
 
+  /** Overwrites each vector b with L⁻¹ b, in the factor's ordering. Its squared length is bᵀ A⁻¹ b. */
+  halfSolve(vectors: Float64Array): void {
+    native((kernels) => kernels.sparseCholeskyHalfSolve(this.#handle, vectors));
+  }
+
   /** The fused step, for right matrices on the factor's pattern. It keeps the factor alive by itself. */
   recurrence(right: readonly Float64Array[], loads: DenseMatrix): Recurrence {
     const handle = native((kernels) => kernels.recurrenceCreate(this.#handle, loads.values, loads.columns, ...right));

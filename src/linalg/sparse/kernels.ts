@@ -50,6 +50,7 @@ interface Kernels {
   sparseCholeskyCreate(analysis: Handle<"analysis">, instructions: InstructionSet): Handle<"cholesky">;
   sparseCholeskyFactorize(cholesky: Handle<"cholesky">, values: Float64Array): boolean;
   sparseCholeskySolve(cholesky: Handle<"cholesky">, vectors: Float64Array): void;
+  sparseCholeskyHalfSolve(cholesky: Handle<"cholesky">, vectors: Float64Array): void;
   recurrenceCreate(
     cholesky: Handle<"cholesky">,
     loads: Float64Array,

@@ -9,7 +9,8 @@ import type { ReducedSystem } from "../online/data.js";
 import { leading, Trajectory } from "../online/trajectory.js";
 import { sideBySide } from "../orthonormal-set.js";
 import { someSteps } from "./enrichment.js";
-import { certificateOf, gramMatrices, type Projection, rotated, triangular } from "./projection.js";
+import { certificateOf, gramMatrices, type Projection, rotated } from "./projection.js";
+import type { Subspace } from "./subspace.js";
 import { certifierOf, largest, shortfall, type Training } from "./training.js";
 
 /** The shares of the tolerance that the certifying model and the whole bound may take where they are tried. */
@@ -76,19 +77,23 @@ async function smallestCount(
 }
 
 export interface Compressed extends ReducedSystem {
-  /** The final modes, as combinations of the given ones. */
-  readonly rotation: DenseMatrix;
+  /** All the modes that are kept. */
+  readonly basis: DenseMatrix;
+  /** A point where the tolerance is missed although the sketch promised it. */
+  readonly misjudged?: Bindings;
   /** The worst bound at the training points and at fresh ones. */
   readonly bound: number;
   readonly certified: boolean;
 }
 
-/** Orders the modes, keeps as many as the bound needs, and lets as few of them answer as the tolerance allows. */
+/**
+ * Orders the modes, keeps as many as the sketched bound needs to meet the target, and lets as few of them answer as
+ * the tolerance allows. The sketch is left behind once the modes are chosen.
+ */
 export async function compress(
-  projection: Projection,
+  { projection, basis: all, parts }: Subspace,
   training: Training,
-  tolerance: number,
-  cap: number,
+  { tolerance, target, cap }: { tolerance: number; target: number; cap: number },
 ): Promise<Compressed> {
   const { schedule, stability, forcingAt, pace } = training;
   const { axes, worst } = await principalAxes(projection, training);
@@ -98,12 +103,13 @@ export async function compress(
     const certifier = certifierOf(truncated(count), training);
     return (point: Bindings): boolean => {
       certifier.run(forcingAt(point));
-      return certifier.relative(certifier.l2) <= Math.max(CERTIFYING_SHARE * tolerance, worst);
+      return certifier.relative(certifier.l2) <= Math.max(target, worst);
     };
   };
   const size = await smallestCount(points, axes.columns, certifies, pace);
   const kept = truncated(size);
-  const final = { ...kept, residual: triangular(kept.residual) };
+  const basis = product(all.members(), columnRange(axes, 0, size));
+  const final = { ...kept, ...parts.exact(basis) };
   const certifier = certifierOf(final, training);
 
   const boundWith = (modes: number) => {
@@ -121,12 +127,20 @@ export async function compress(
   const modes = await smallestCount(points, Math.min(size, cap), answers, pace);
 
   const boundAt = boundWith(modes);
-  let [bound, certified] = [0, true];
+  let [bound, certified, hardest] = [0, true, points[0]];
   for (const [done, point] of points.entries()) {
-    bound = Math.max(bound, boundAt(point));
+    const own = boundAt(point);
+    if (own > bound) hardest = point;
+    bound = Math.max(bound, own);
     certified &&= certifier.isProved;
     await pace({ stage: "certifying", done, total: points.length });
   }
+  const promises = (point: Bindings): boolean => {
+    const sketched = certifierOf(kept, training);
+    sketched.run(forcingAt(point));
+    return sketched.relative(sketched.l2) <= target;
+  };
+  const misjudged = bound > tolerance && modes === size && promises(hardest) ? hardest : undefined;
   const certificate = certificateOf(final, stability);
-  return { modes, galerkin: final.galerkin, certificate, rotation: columnRange(axes, 0, size), bound, certified };
+  return { modes, galerkin: final.galerkin, certificate, basis, misjudged, bound, certified };
 }

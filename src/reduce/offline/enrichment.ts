@@ -1,18 +1,19 @@
 import type { Solver } from "../../linalg/algebra.js";
 import { cholesky } from "../../linalg/dense/factorizations.js";
 import { columnRange } from "../../linalg/dense/matrix.js";
-import { svd } from "../../linalg/dense/orthogonal.js";
+import { qr, svd } from "../../linalg/dense/orthogonal.js";
 import { product, solveTriangular } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { STENCIL_SIZE, type StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import { nativeKernels } from "../../linalg/reduced-kernels.js";
+import { Cholesky } from "../../linalg/sparse/cholesky.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import type { Certifier } from "../online/certifier.js";
 import type { Galerkin } from "../online/data.js";
 import type { Forcing } from "../online/schedule.js";
 import { Trajectory } from "../online/trajectory.js";
-import { sideBySide, times } from "../orthonormal-set.js";
+import { OrthonormalSet, sideBySide } from "../orthonormal-set.js";
 import { gramMatrices, identity } from "./projection.js";
 import type { Subspace } from "./subspace.js";
 
@@ -38,9 +39,9 @@ function weightsAt({ stretches }: Forcing, step: number): Float64Array {
   return (stretches.findLast(({ first }) => first <= step) ?? stretches[0]).weights;
 }
 
-/** The operator's results at some steps, a column each. */
-function residualsAt(operator: StepOperator, forcing: Forcing, levels: Float64Array, steps: number[]): DenseMatrix {
-  const { height, width, orders, terms, loads } = operator;
+/** What the columns of the operator's terms and loads are multiplied by at some steps, a column each. */
+function coefficientsAt(operator: StepOperator, forcing: Forcing, levels: Float64Array, steps: number[]): DenseMatrix {
+  const { width, orders, terms, loads } = operator;
   const { stencils, amplitudes } = forcing.stretches[0];
   const total = stencils.length / STENCIL_SIZE;
   const coefficients = denseMatrix(terms.length * width + loads.columns, steps.length);
@@ -54,13 +55,16 @@ function residualsAt(operator: StepOperator, forcing: Forcing, levels: Float64Ar
     }
     for (let k = 0; k < loads.columns; k++) target[terms.length * width + k] = amplitudes[k * total + n];
   }
-  return product(sideBySide([...terms, loads], height), coefficients);
+  return coefficients;
 }
 
-function strongest(matrix: DenseMatrix, most: number): { vectors: DenseMatrix; largest: number } {
-  const { left, values } = svd(matrix);
-  const count = values.filter((value) => value > WEAKEST * values[0]).length;
-  return { vectors: columnRange(left, 0, Math.min(count, most)), largest: values[0] ?? 0 };
+/** The main left singular vectors, and the combinations of the columns that give them. */
+function strongest(matrix: DenseMatrix, most: number): { vectors: DenseMatrix; mixes: DenseMatrix; largest: number } {
+  const { left, values, right } = svd(matrix);
+  const count = Math.min(most, values.filter((value) => value > WEAKEST * values[0]).length);
+  const mixes = columnRange(right, 0, count);
+  for (let k = 0; k < mixes.values.length; k++) mixes.values[k] /= values[Math.floor(k / mixes.rows)];
+  return { vectors: columnRange(left, 0, count), mixes, largest: values[0] ?? 0 };
 }
 
 /**
@@ -70,8 +74,12 @@ function strongest(matrix: DenseMatrix, most: number): { vectors: DenseMatrix; l
  */
 export class Enrichment {
   private solver?: Solver;
+  private cholesky?: Cholesky;
+  private readonly krylov: OrthonormalSet;
 
-  constructor(private readonly subspace: Subspace) {}
+  constructor(private readonly subspace: Subspace) {
+    this.krylov = new OrthonormalSet(subspace.basis.size);
+  }
 
   /** Adds modes for the certifier's last run, and returns how many: none if its residual is only rounding. */
   extend(certifier: Certifier, forcing: Forcing): number {
@@ -80,8 +88,10 @@ export class Enrichment {
     const { residuals } = certifier;
     const worst = residuals.reduce((best, norm, n) => (norm > residuals[best] ? n : best), 0);
     const steps = [...new Set([worst, ...someSteps(residuals.length)])];
-    const coordinates = residualsAt(subspace.projection.residual, forcing, certifier.trajectory.levels, steps);
-    const { vectors, largest } = strongest(coordinates, MOST_DIRECTIONS);
+    const { residual } = subspace.projection;
+    const coefficients = coefficientsAt(residual, forcing, certifier.trajectory.levels, steps);
+    const coordinates = product(sideBySide([...residual.terms, residual.loads]), coefficients);
+    const { mixes, largest } = strongest(coordinates, MOST_DIRECTIONS);
     if (!(largest > 0.1 * residuals[worst])) return 0;
 
     // The pole follows the time for which the residual lasts.
@@ -91,44 +101,48 @@ export class Enrichment {
     const { reference } = norms.stability.stiffness;
     const shift = Math.min(stepShift, Math.max(stepShift / duration, reference[reference.length - 1]));
     const weights = weightsAt(forcing, worst);
-    const sum = (factors: number[]): SparseMatrix =>
-      combineSparse(
-        full.terms
-          .map(({ matrix }, q) => ({ matrix, weight: weights[q] * factors[full.orders[q]] }))
-          .filter(({ weight }, q) => q === 0 || weight !== 0),
-        full.product,
-      );
-    const solver = this.factorize(sum([1, shift]));
+    const parts = full.terms.map(({ matrix }, q) => ({
+      matrix,
+      weight: weights[q] * (full.orders[q] === 0 ? 1 : shift),
+    }));
+    const solver = this.factorize(combineSparse(parts, full.product));
 
-    const count = basis.count;
-    const addCandidates = (): void => {
-      const mass = sum([0, 1]);
-      let block = times(norms.energy.matrix, product(subspace.lifts.members(), vectors));
-      for (
-        let depth = isSteady ? 1 : Math.min(DEEPEST, Math.floor(CANDIDATES / vectors.columns));
-        depth > 0 && block.columns > 0;
-        depth--
-      ) {
-        const start = basis.count;
-        solver.solve(block.values);
-        basis.absorb(block);
-        if (depth > 1) block = times(mass, basis.members(start));
+    const { krylov } = this;
+    krylov.count = 0;
+    let block = subspace.parts.combine(basis.members(), product(coefficients, mixes));
+    const deepest = isSteady ? 1 : Math.min(DEEPEST, Math.floor(CANDIDATES / mixes.columns));
+    for (let depth = 1; block.columns > 0; depth++) {
+      const start = krylov.count;
+      solver.solve(block.values);
+      krylov.absorb(block);
+      if (depth === deepest) break;
+      block = columnRange(block, 0, krylov.count - start);
+      block.values.fill(0);
+      for (const [q, matrix] of subspace.parts.matrices.entries()) {
+        if (full.orders[q] === 1)
+          nativeAlgebra.multiply(matrix, krylov.members(start).values, block.values, weights[q], 1);
       }
-    };
-    return subspace.extendByTrial(addCandidates, (galerkin) => this.bestOf(galerkin, count, forcing, steps));
+    }
+    const count = basis.count;
+    return subspace.extendByTrial(krylov.members(), (galerkin) => this.bestOf(galerkin, count, forcing, steps));
   }
 
-  private factorize(matrix: SparseMatrix): Solver {
+  /** The solves only suggest directions, so a Cholesky factor needs none of the general solver's tests. */
+  private factorize(matrix: SparseMatrix): Pick<Solver, "solve"> {
+    const { terms, model } = this.subspace.full;
+    const { positions } = model;
+    if (!this.solver && terms.every(({ transpose }) => !transpose)) {
+      this.cholesky ??= new Cholesky(matrix, { positions });
+      if (this.cholesky.factorize(matrix.values)) return this.cholesky;
+      this.cholesky.dispose();
+      this.cholesky = undefined;
+    }
     if (this.solver) this.solver.refactorize(matrix);
-    else
-      this.solver = nativeAlgebra.factorize(matrix, {
-        method: "direct",
-        positions: this.subspace.full.model.positions,
-      });
+    else this.solver = nativeAlgebra.factorize(matrix, { method: "direct", positions });
     return this.solver;
   }
 
-  /** The combinations of the candidates that best make up, in X, for what the first `count` modes lack. */
+  /** The orthonormal combinations of the candidates that best make up, in X, for what the first `count` modes lack. */
   private bestOf(galerkin: Galerkin, count: number, forcing: Forcing, steps: number[]): DenseMatrix {
     const { full, norms } = this.subspace;
     const { height, width } = galerkin;
@@ -149,10 +163,11 @@ export class Enrichment {
     const { vectors } = strongest(product(factor, parts, { left: "transpose" }), MOST_MODES);
     if (vectors.columns === 0) return columnRange(identity(size), 0, 1);
     solveTriangular(factor, "lower", vectors.values, "transpose");
-    return vectors;
+    return qr(vectors).q;
   }
 
   dispose(): void {
     this.solver?.dispose();
+    this.cholesky?.dispose();
   }
 }

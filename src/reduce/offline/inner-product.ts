@@ -1,11 +1,12 @@
-import type { Solver } from "../../linalg/algebra.js";
 import { symmetricEigenvalues } from "../../linalg/dense/eigen.js";
 import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
+import { Cholesky } from "../../linalg/sparse/cholesky.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import type { DefinitenessTest } from "../../linalg/sparse/definiteness.js";
 import { diagonal, samePattern, withValues } from "../../linalg/sparse/matrix.js";
-import { RunError } from "../../support/errors.js";
+import { isRegular } from "../../linalg/sparse/singularity.js";
+import { RunError, SingularMatrixError } from "../../support/errors.js";
 import { ROUNDING } from "../online/data.js";
 import { dot } from "../orthonormal-set.js";
 import { randomNumbers } from "../sampling.js";
@@ -33,7 +34,7 @@ export function ratioOf(a: SparseMatrix, b: SparseMatrix): number {
 /** A symmetric positive definite matrix X, which is factorised when that is first needed. */
 export class InnerProduct {
   readonly diagonal: Float64Array;
-  private factor?: Solver;
+  private factor?: Cholesky;
   private condition?: number;
 
   constructor(
@@ -44,9 +45,12 @@ export class InnerProduct {
     this.diagonal = diagonal(matrix);
   }
 
-  get solver(): Solver {
-    this.factor ??= nativeAlgebra.factorize(this.matrix, { method: "direct", positions: this.positions });
-    return this.factor;
+  get solver(): Cholesky {
+    if (this.factor) return this.factor;
+    const { matrix, positions } = this;
+    this.factor = new Cholesky(matrix, { positions });
+    if (this.factor.factorize(matrix.values) && isRegular(matrix, this.factor)) return this.factor;
+    throw new SingularMatrixError("the inner product of the bound is singular to working precision");
   }
 
   dispose(): void {

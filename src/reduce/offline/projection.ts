@@ -1,12 +1,10 @@
 import { denseAlgebra } from "../../linalg/dense/algebra.js";
 import { symmetricEigen } from "../../linalg/dense/eigen.js";
 import { adjoint, columnRange } from "../../linalg/dense/matrix.js";
-import { triangularFactor } from "../../linalg/dense/orthogonal.js";
 import { product } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns } from "../../linalg/matrix.js";
 import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import type { Certificate, Galerkin, Ranges, Stability } from "../online/data.js";
-import { cut } from "../online/trajectory.js";
 import { inner, sideBySide } from "../orthonormal-set.js";
 
 /** Everything small that is known of a set of modes. */
@@ -99,22 +97,5 @@ export function rotated(projection: Projection, stability: Stability, rotation: 
     initialErrors: { ...initialErrors, values: initialErrors.values.map((error, k) => error + lostNorm(k)) },
     boundaryCross: inner(rotation, projection.boundaryCross),
     boundaryGram: projection.boundaryGram,
-  };
-}
-
-/** An operator whose results are as long, and which is triangular with the rates first, so that it costs least. */
-export function triangular(residual: StepOperator): StepOperator {
-  const { width, orders, terms, loads } = residual;
-  const sequence = [...orders.keys()].sort((a, b) => orders[b] - orders[a]);
-  const factor = triangularFactor(sideBySide([loads, ...sequence.map((q) => terms[q])], residual.height));
-  const block = (start: number, end: number): DenseMatrix =>
-    cut(columnRange(factor, start, end), Math.min(end, factor.rows));
-  const startOf = (q: number): number => loads.columns + width * sequence.indexOf(q);
-  return {
-    height: factor.rows,
-    width,
-    orders,
-    terms: terms.map((_, q) => block(startOf(q), startOf(q) + width)),
-    loads: block(0, loads.columns),
   };
 }

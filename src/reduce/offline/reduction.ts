@@ -1,5 +1,4 @@
 import { columnRange } from "../../linalg/dense/matrix.js";
-import { product } from "../../linalg/dense/products.js";
 import type { Discretization } from "../../space/discretization.js";
 import { InputError } from "../../support/errors.js";
 import { pacer, type RunControl } from "../../support/progress.js";
@@ -8,7 +7,7 @@ import type { Inputs, ReducedData } from "../online/data.js";
 import { NOT_PROVED } from "../online/engine.js";
 import { forcingOf } from "../online/schedule.js";
 import { SAMPLINGS, Sampler, type Sampling } from "../sampling.js";
-import { CERTIFYING_SHARE, compress } from "./compression.js";
+import { CERTIFYING_SHARE, type Compressed, compress } from "./compression.js";
 import { someSteps } from "./enrichment.js";
 import { fullOrder, stateBasis } from "./full-order.js";
 import { reduceMeasurements } from "./measurements.js";
@@ -96,12 +95,15 @@ export async function reduceModel(
     const subspace = new Subspace(full, norms);
     const training = { schedule, stability: norms.stability, forcingAt, points, fresh, pace };
     const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
-    const target = 0.95 * CERTIFYING_SHARE * tolerance;
-    if (method === "pod") await growFromSnapshots(subspace, training, points, target, most);
-    else await growGreedily(subspace, training, target, most);
-
-    const { rotation, ...system } = await compress(subspace.projection, training, tolerance, cap);
-    const allModes = product(subspace.basis.members(), rotation);
+    const search = async (target: number): Promise<Compressed> => {
+      if (method === "pod") await growFromSnapshots(subspace, training, points, 0.95 * target, most);
+      else await growGreedily(subspace, training, 0.95 * target, most);
+      const compressed = await compress(subspace, training, { tolerance, target, cap });
+      if (!compressed.misjudged) return compressed;
+      points.push(compressed.misjudged);
+      return search((target * CERTIFYING_SHARE * tolerance) / Math.min(compressed.bound, 1));
+    };
+    const { basis: allModes, misjudged: _, ...system } = await search(CERTIFYING_SHARE * tolerance);
     const warnings = system.certified ? [] : [NOT_PROVED];
     if (!(system.bound <= tolerance)) {
       const reached = `the ${system.certified ? "bound" : "estimate"} is ${system.bound.toPrecision(3)}`;
