@@ -3,6 +3,8 @@ import type { Expression } from "../expression/tree.js";
 import type { Facets, Mesh } from "../geometry/mesh.js";
 import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
+import type { Discretization } from "./discretization.js";
+import type { Setting } from "./discretize/setting.js";
 
 /**
  * What is taken of a function: 0 for its value, and 1, 2 or 3 for its derivative along x, y or z. A space with the
@@ -113,4 +115,6 @@ export interface SpaceMethod {
   readonly defaultCells?: number;
   /** `edges` is given for an equation with `bilap`, and `use.scheme` where the problem names one. */
   build(mesh: Mesh, options: OptionValues, edges?: SupportedEdges, use?: { readonly scheme?: string }): Space;
+  /** For a method that does more than copy its space for each field: its own way from there to a model. */
+  discretize?(setting: Setting): Discretization;
 }

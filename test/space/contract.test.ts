@@ -14,8 +14,11 @@ const ORDERS: Record<string, (options: Settings) => [l2: number, h1: number]> = 
   fd: () => [2, 1.5],
 };
 
+/** Mixed methods take particular equations, and have a contract of their own. */
+const SCALAR_METHODS = SPACE_METHODS.filter(({ discretize }) => !discretize);
+
 /** Every method at every degree, with each choice of its options. */
-const VARIANTS = SPACE_METHODS.flatMap(({ name, options }) =>
+const VARIANTS = SCALAR_METHODS.flatMap(({ name, options }) =>
   Object.entries(options).reduce<Settings[]>(
     (variants, [option, spec]) => {
       const { min = 1, max = 0 } = spec.kind === "integer" ? spec : {};

@@ -66,6 +66,8 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   if (arrays) return discretizeMatrices(problem, arrays, parameters);
   if (!mesh) throw new Error("a problem has either a mesh or arrays");
   const setting = settingOf(problem, mesh, parameters);
+  const method = spaceMethodNamed(problem.space.method);
+  if (method.discretize) return method.discretize(setting);
   const { space, layout } = setting;
   const { operator, load } = linearForms(residualEntries(setting), problem.atoms);
   const model: Model = {
