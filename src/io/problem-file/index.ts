@@ -9,7 +9,7 @@ import { checkDefinitions, declareNames, readParameters } from "./definitions.js
 import { keyLocator, type Locator, parseYaml } from "./document.js";
 import { outlineDomain, readMesh } from "./domain.js";
 import { fingerprintOf } from "./fingerprint.js";
-import { checkKind, readMatrices } from "./matrices.js";
+import { checkKind, readMatrices, settleLengths } from "./matrices.js";
 import { applyOverrides } from "./overrides.js";
 import { readEquations, readExact, readInitial, readOutputs } from "./physics.js";
 import { listOf, type Origin, Reader } from "./reader.js";
@@ -71,14 +71,17 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
       "The factor in front of div(…) is part of the flux. If the flux conditions mean only what is inside it, divide the equation by that factor.",
     );
   }
+  const initial = readInitial(reader, data, atoms.timeOrderOf(equations.flatMap(({ slots }) => slots)));
+  const exact = readExact(reader, data);
+  if (arrays) settleLengths(reader, equations, arrays);
   const problem = {
     title: String(data.title ?? ""),
     warnings: reader.warnings,
     files: origin.files,
     hasFields: mesh !== undefined,
     ...{ parameters, mesh, arrays, unknowns, atoms, equations, conditions, space, time },
-    initial: readInitial(reader, data, atoms.timeOrderOf(equations.flatMap(({ slots }) => slots))),
-    exact: readExact(reader, data),
+    initial,
+    exact,
     outputs: readOutputs(reader, data, mesh),
     solver: readSolver(reader, data),
     reduce: readReduce(reader, data),

@@ -1,5 +1,6 @@
-import { asArray } from "../../equation/array-algebra.js";
-import type { Arrays } from "../../equation/arrays.js";
+import { asArray, fittedTo } from "../../equation/array-algebra.js";
+import { type Arrays, shapeNamed } from "../../equation/arrays.js";
+import type { WeakEquation } from "../../equation/weak-form.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import { InputError } from "../../support/errors.js";
 import { readMatrix, type Selection } from "../matrices/read.js";
@@ -50,4 +51,13 @@ export function readMatrices(reader: Reader, { matrices }: ProblemData, arrays: 
     );
   }
   for (const [name] of entries) scope.lookUp(name);
+}
+
+/** Passes lengths on from equation to equation. The unknowns that are left are scalars, whatever an output does with them. */
+export function settleLengths(reader: Reader, equations: readonly WeakEquation[], arrays: Arrays): void {
+  for (let round = 0; round < equations.length; round++) {
+    for (const [field, { slots }] of equations.entries())
+      reader.at(["equation", field], () => fittedTo(arrays, slots[0], field));
+  }
+  for (const field of equations.keys()) arrays.settle(arrays.atoms.field(field), 1, shapeNamed("its equation", 1, 1));
 }

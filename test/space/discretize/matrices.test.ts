@@ -129,6 +129,14 @@ describe("equations in matrices", () => {
     expect([...(await solve(defineProblem(problem))).outputs.y]).toEqual(near([0.5, 2, 1]));
   });
 
+  it("takes lengths from later equations, and never from outputs", async () => {
+    const pair = { unknowns: ["q", "u"], matrices, outputs: { q: "q", sum: "q + u" } };
+    const vector = await solve(defineProblem({ ...pair, equation: ["q = 2*u", "M*u = 2"] }));
+    expect([...vector.outputs.q]).toEqual(near([2, 4]));
+    const scalar = await solve(defineProblem({ ...pair, equation: ["q = C*u", "M*u = 2"] }));
+    expect([scalar.unknowns, ...scalar.outputs.sum]).toEqual(near([3, 0, 1]));
+  });
+
   it("solves scalar equations", async () => {
     const problem = defineProblem({
       equation: ["dt(x) = y", "dt(y) = -x"],
