@@ -26,8 +26,13 @@ const NEGLIGIBLE = 1e-13;
 /** The smaller θ lose digits in this ratio to the largest, so a shift that makes it much larger is replaced. */
 const SPREAD = 1e4;
 
-/** A typical size of the eigenvalues, most of which are far above the lowest. */
+/** A typical size of the eigenvalues, which a few penalty springs or huge masses do not change. */
 export function spectralScale({ stiffness, mass }: Pencil): number {
+  const masses = diagonal(mass);
+  const ratios = diagonal(stiffness)
+    .map((entry, i) => Math.abs(entry / masses[i]))
+    .filter((ratio) => ratio > 0 && Number.isFinite(ratio));
+  if (ratios.length > 0) return ratios.sort()[(ratios.length - 1) >> 1];
   const size = ({ values }: SparseMatrix): number => values.reduce((sum, value) => sum + Math.abs(value), 0);
   return size(stiffness) / size(mass) || 1;
 }

@@ -55,6 +55,17 @@ describe.each([12, 1500])("a chain of %i", (size) => {
       listOf(Math.min(13, size), (k) => held(size)(k) / 2),
     );
   });
+  it("beside one that a penalty holds", async () => {
+    const penalty = fromTriplets(2 * size, 2 * size, [0, size - 1], [0, size - 1], [1e30, 1e30]);
+    const stiffness = sum([1, chain(size, 1, 2)], [1, penalty]);
+    const { values } = await lowestEigenpairs({ stiffness, mass: identityMatrix(2 * size) }, 3);
+    const exact = [free(size)(1), held(size - 2)(0)];
+    expect([values[0], values[1] / exact[0], values[2] / exact[1]]).toEqual([
+      0,
+      expect.closeTo(1, 9),
+      expect.closeTo(1, 9),
+    ]);
+  });
   it("with a single mass", () =>
     expectSpectrum(chain(size, 2), fromTriplets(size, size, [0], [0], [1]), 3, [1 + 1 / size]));
 });
