@@ -1,7 +1,9 @@
 import type { Algebra } from "../../linalg/algebra.js";
-import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
 
-const GROUP_SIZE = 32;
+const GROUP_SIZE = 64;
+/** So many states share a product. */
+const BATCH = 16;
 
 function span(values: Float64Array, offset: number, members: Int32Array): [low: number, high: number] {
   let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
@@ -57,6 +59,9 @@ export class Extremes {
   private readonly starts: number[] = [0];
   /** A row for each group: the centre of its box, and then the box's half widths. */
   private readonly boxes: DenseMatrix;
+  /** Room for some states, each followed by its absolute values, and for their limits. */
+  private readonly batch: DenseMatrix;
+  private readonly limits: DenseMatrix;
 
   /** `states` only guide the grouping. */
   constructor(rows: DenseMatrix, states: DenseMatrix) {
@@ -67,6 +72,8 @@ export class Extremes {
     this.width = width;
     this.packed = new Float64Array(rows.values.length);
     this.boxes = denseMatrix(groups.length, 2 * width);
+    this.batch = denseMatrix(2 * width, BATCH);
+    this.limits = denseMatrix(groups.length, BATCH);
     for (const [g, members] of groups.entries()) {
       const start = this.starts[g];
       this.starts.push(start + members.length * width);
@@ -91,23 +98,36 @@ export class Extremes {
     return largest;
   }
 
+  /** The largest entry, given the limit of each group. */
+  private search(state: Float64Array, limits: Float64Array): number {
+    let likeliest = 0;
+    for (let g = 1; g < limits.length; g++) if (limits[g] > limits[likeliest]) likeliest = g;
+    let largest = this.largestIn(likeliest, state);
+    for (let g = 0; g < limits.length; g++)
+      if (limits[g] > largest) largest = Math.max(largest, this.largestIn(g, state));
+    return largest;
+  }
+
   /** For each state the largest entry or, with the sign −1, the smallest. */
   of(states: DenseMatrix, sign: number, algebra: Algebra): Float64Array {
-    const { width, boxes } = this;
-    const state = new Float64Array(2 * width);
-    const limits = new Float64Array(boxes.rows);
-    return Float64Array.from({ length: states.columns }, (_, n) => {
-      for (let j = 0; j < width; j++) {
-        state[j] = sign * states.values[n * width + j];
-        state[width + j] = Math.abs(state[j]);
+    const { width, boxes, batch, limits } = this;
+    const extremes = new Float64Array(states.columns);
+    for (let first = 0; first < states.columns; first += BATCH) {
+      const count = Math.min(BATCH, states.columns - first);
+      for (let n = 0; n < count; n++) {
+        for (let j = 0; j < width; j++) {
+          const entry = sign * states.values[(first + n) * width + j];
+          batch.values[2 * n * width + j] = entry;
+          batch.values[(2 * n + 1) * width + j] = Math.abs(entry);
+        }
       }
-      algebra.multiply(boxes, state, limits);
-      let likeliest = 0;
-      for (let g = 1; g < limits.length; g++) if (limits[g] > limits[likeliest]) likeliest = g;
-      let largest = this.largestIn(likeliest, state);
-      for (let g = 0; g < limits.length; g++)
-        if (limits[g] > largest) largest = Math.max(largest, this.largestIn(g, state));
-      return sign * largest + 0;
-    });
+      algebra.multiply(
+        boxes,
+        batch.values.subarray(0, count * batch.rows),
+        limits.values.subarray(0, count * limits.rows),
+      );
+      for (let n = 0; n < count; n++) extremes[first + n] = sign * this.search(column(batch, n), column(limits, n)) + 0;
+    }
+    return extremes;
   }
 }
