@@ -1,0 +1,71 @@
+import { type Model, timeOrder } from "../model/model.js";
+import { InputError } from "../support/errors.js";
+import type { OptionSpecs, OptionValues } from "../support/options.js";
+import { denseOutput } from "./dense-output.js";
+import type { Run, Scheme, State } from "./scheme.js";
+import { checkStability } from "./stability.js";
+import { controlledStates } from "./step-control.js";
+import { type Stepper, statesAt } from "./stepper.js";
+import { System } from "./system.js";
+import { isTimeInvariant } from "./terms.js";
+
+/** What sets one scheme apart. Stability checks, step control and dense output are common to all. */
+export interface Definition {
+  readonly name: string;
+  readonly options: OptionSpecs;
+  readonly equationOrder: 1 | 2;
+  /** True for a scheme whose formulas integrate constant matrices over a step. */
+  readonly needsConstantMatrices?: boolean;
+  /** The order of convergence. */
+  accuracy(options: OptionValues): number;
+  /** The largest stable step times the model's highest frequency, or for first-order models its fastest decay rate. */
+  limit?(options: OptionValues): number;
+  /** True if a step cannot be taken back and tried again. */
+  needsGivenSteps?(options: OptionValues): boolean;
+  stepper(system: System): Stepper;
+  /** A faster way through given times than the stepper's. */
+  march?(model: Model, run: Run): Generator<State, void>;
+}
+
+function* states(definition: Definition, model: Model, run: Run): Generator<State, void> {
+  const { name, march } = definition;
+  if (run.tolerance && definition.needsGivenSteps?.(run.options)) {
+    throw new InputError(`the scheme ${name} cannot pick its own steps`, {
+      hint: "Give a step in place of the tolerance, or take generalized-alpha, newmark or ujquad.",
+    });
+  }
+  const system = new System(model, run);
+  const accuracy = definition.accuracy(run.options);
+  let stepper: Stepper | undefined;
+  try {
+    const longest = checkStability(system, name, definition.limit?.(run.options));
+    let steps: Generator<State, void>;
+    if (march && !run.tolerance) steps = march(model, run);
+    else {
+      stepper = definition.stepper(system);
+      steps = run.tolerance
+        ? controlledStates(system, stepper, { tolerance: run.tolerance, accuracy, longest })
+        : statesAt(stepper, run.times);
+    }
+    yield* run.points ? denseOutput(system, steps, run.points, accuracy) : steps;
+  } finally {
+    stepper?.dispose?.();
+    system.dispose();
+  }
+}
+
+export function defineScheme(definition: Definition): Scheme {
+  const { name, options, equationOrder, needsConstantMatrices } = definition;
+  return {
+    name,
+    options,
+    equationOrder,
+    objection(model) {
+      if (timeOrder(model) !== equationOrder) {
+        return `it is for equations of ${equationOrder === 1 ? "first" : "second"} order in time`;
+      }
+      return needsConstantMatrices && !isTimeInvariant(model) ? "it needs coefficients that do not vary in time" : undefined;
+    },
+    states: (model, run) => states(definition, model, run),
+  };
+}

@@ -1,0 +1,20 @@
+import { collocationStepper } from "./collocation.js";
+import { defineScheme } from "./define.js";
+import type { Scheme } from "./scheme.js";
+
+/** Chung and Hulbert (1993). The two alphas weigh the old level. */
+export const generalizedAlpha: Scheme = defineScheme({
+  name: "generalized-alpha",
+  options: {
+    radius: { kind: "number", min: 0, max: 1, default: 0.5, description: "What a step leaves of the highest modes." },
+  },
+  equationOrder: 2,
+  accuracy: () => 2,
+  stepper(system) {
+    const radius = Number(system.run.options.radius);
+    const [alphaM, alphaF] = [(2 * radius - 1) / (radius + 1), radius / (radius + 1)];
+    const [beta, gamma, reach] = [1 / (radius + 1) ** 2, 1 / 2 - alphaM + alphaF, 1 - alphaF];
+    const gains = [reach * beta, reach * gamma, 1 - alphaM] as const;
+    return collocationStepper(system, { beta, gamma, reach, curvature: reach / 2, gains, lead: alphaM - alphaF });
+  },
+});

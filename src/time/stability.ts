@@ -1,0 +1,101 @@
+import type { Solver } from "../linalg/algebra.js";
+import { InputError } from "../support/errors.js";
+import { addScaled, type System } from "./system.js";
+import { isTimeInvariant } from "./terms.js";
+
+const KRYLOV_SIZE = 40;
+/** Ritz values fall short of the edge of a dense spectrum, by about 0.1 % after this many vectors. */
+const MARGIN = 1.005;
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** Gelfand's formula, by squaring the matrix again and again. */
+export function spectralRadius(columns: readonly Float64Array[]): number {
+  let [power, logarithm] = [columns, 0];
+  for (let k = 0; k < 50; k++) {
+    const norm = Math.hypot(...power.map((column) => Math.hypot(...column)));
+    if (norm === 0) return 0;
+    logarithm += Math.log(norm) / 2 ** k;
+    const scaled = power.map((column) => column.map((entry) => entry / norm));
+    power = scaled.map((column) => {
+      const product = new Float64Array(scaled.length);
+      for (const [j, other] of scaled.entries()) addScaled(product, column[j], other);
+      return product;
+    });
+  }
+  return Math.exp(logarithm);
+}
+
+/** An estimate of the largest eigenvalue of mass⁻¹ · stiffness in modulus, by Arnoldi's method. */
+function largestEigenvalue(system: System, mass: Solver): number {
+  const { size } = system;
+  const count = Math.min(size, KRYLOV_SIZE);
+  const basis: Float64Array[] = [];
+  const projected: Float64Array[] = [];
+  // A chirp has a share of every mode.
+  let next = Float64Array.from({ length: size }, (_, i) => Math.sin(1 + (i + 1) ** 2));
+  let length = Math.sqrt(dot(next, next));
+  while (basis.length < count) {
+    const vector = next.map((entry) => entry / length);
+    basis.push(vector);
+    next = new Float64Array(size);
+    system.apply(0, vector, next, 1);
+    mass.solve(next);
+    const before = Math.sqrt(dot(next, next));
+    const column = new Float64Array(count + 1);
+    for (let pass = 0; pass < 2; pass++) {
+      for (const [j, other] of basis.entries()) {
+        const share = dot(other, next);
+        column[j] += share;
+        addScaled(next, -share, other);
+      }
+    }
+    length = Math.sqrt(dot(next, next));
+    column[basis.length] = length;
+    projected.push(column);
+    if (length <= 1e-12 * before) break;
+  }
+  const radius = spectralRadius(projected.map((column) => column.subarray(0, basis.length)));
+  return basis.length === KRYLOV_SIZE && size > KRYLOV_SIZE ? MARGIN * radius : radius;
+}
+
+function roundedDown(value: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(value)) - 2);
+  return Number((Math.floor(value / unit) * unit).toPrecision(3));
+}
+
+/** The longest stable step of a scheme with this limit. Refuses given times that have a longer one. */
+export function checkStability(system: System, scheme: string, limit = Number.POSITIVE_INFINITY): number {
+  if (limit === Number.POSITIVE_INFINITY || system.size === 0) return Number.POSITIVE_INFINITY;
+  const { times, tolerance } = system.run;
+  const unlimited = `${system.order === 2 ? "generalized-alpha" : "bdf2"}, which has no limit`;
+  let eigenvalue = 0;
+  for (const fraction of isTimeInvariant(system.model) ? [0] : [1, 0.75, 0.5, 0.25, 0]) {
+    system.moveTo(fraction * times[times.length - 1]);
+    const mass = system.factorizeMass(KRYLOV_SIZE);
+    if (!mass) {
+      throw new InputError(`the mass matrix is singular, so no step is stable with the scheme ${scheme}`, {
+        hint: `Take ${unlimited}.`,
+      });
+    }
+    try {
+      eigenvalue = Math.max(eigenvalue, largestEigenvalue(system, mass));
+    } finally {
+      mass.dispose();
+    }
+  }
+  const fastest = eigenvalue ** (1 / system.order);
+  const longest = limit / fastest;
+  let step = 0;
+  for (let n = 1; n < times.length; n++) step = Math.max(step, times[n] - times[n - 1]);
+  if (tolerance || step <= longest * (1 + 1e-9)) return longest;
+  throw new InputError(
+    `the step ${Number(step.toPrecision(6))} is past the stability limit of the scheme ${scheme}: the model's ` +
+      `${system.order === 2 ? "highest frequency" : "fastest decay rate"} is about ${fastest.toPrecision(4)}`,
+    { hint: `Take a step of at most ${roundedDown(longest)}, or the scheme ${unlimited}.` },
+  );
+}
