@@ -96,6 +96,11 @@ export class Atoms {
     return Math.max(0, ...atoms.map((atom) => (atom?.kind === "field" ? atom.time.order : 0)));
   }
 
+  /** Whether this time derivative of a field was written anywhere, even with a coefficient of zero. */
+  hasTimeOrder(order: number): boolean {
+    return [...this.bySymbol.values()].some((atom) => atom.kind === "field" && atom.time.order === order);
+  }
+
   private register(name: string, atom: Atom): Expression {
     this.bySymbol.set(name, atom);
     return symbol(name);

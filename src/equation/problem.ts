@@ -26,6 +26,10 @@ export interface SpaceSettings {
 export interface TimeSettings {
   /** Ascending, from 0. */
   readonly times: Float64Array;
+  /** With a tolerance the run picks its own steps, and `times` only spans it. */
+  readonly tolerance?: number;
+  /** The times to report at, from 0, where they are not the steps. */
+  readonly points?: Float64Array;
   /** Absent where the choice is left to us. */
   readonly scheme?: string;
   /** The options as given, checked but without defaults, since those depend on the scheme. */

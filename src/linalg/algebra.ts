@@ -24,6 +24,9 @@ export interface Solver {
   dispose(): void;
 }
 
+/** Its vectors hold the real and the imaginary part of each entry side by side. */
+export type ComplexSolver = Omit<Solver, "refactorize">;
+
 /** left · uₙ₊₁ = Σₖ right[k] · uₙ₋ₖ + loads · aₙ, the form of every linear multistep scheme. */
 export interface RecurrenceSystem {
   readonly left: Combination;
@@ -49,5 +52,7 @@ export interface Algebra {
   /** y ← scale · matrix · x + keep · y, for vectors that lie one after another in x and in y. Defaults: 1 and 0. */
   multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale?: number, keep?: number): void;
   factorize(matrix: Matrix, options?: SolverOptions): Solver;
+  /** Factorises real + i · imaginary. Without it, steppers solve the real system of twice the size. */
+  factorizeComplex?(real: Combination, imaginary: Combination, options?: SolverOptions): ComplexSolver;
   recurrence(system: RecurrenceSystem, options?: SolverOptions): Recurrence;
 }

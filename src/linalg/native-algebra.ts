@@ -1,4 +1,5 @@
 import type { Algebra, Combination, Recurrence, RecurrenceSystem, Solver } from "./algebra.js";
+import { factorizeComplexCombination } from "./complex-combination.js";
 import { denseAlgebra } from "./dense/algebra.js";
 import type { Matrix } from "./matrix.js";
 import { Cholesky } from "./sparse/cholesky.js";
@@ -67,4 +68,10 @@ function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurren
 }
 
 /** Sparse and dense matrices on the native core. */
-export const nativeAlgebra = { combine, multiply, factorize, recurrence } satisfies Algebra;
+export const nativeAlgebra = {
+  combine,
+  multiply,
+  factorize,
+  factorizeComplex: (real, imaginary, options) => factorizeComplexCombination(combine, real, imaginary, options),
+  recurrence,
+} satisfies Algebra;

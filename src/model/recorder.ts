@@ -2,6 +2,7 @@ import { type Bindings, compile, type Evaluator } from "../expression/compile.js
 import { type Expression, TIME } from "../expression/tree.js";
 import type { Algebra } from "../linalg/algebra.js";
 import { RunError } from "../support/errors.js";
+import { lagrangeWeights } from "./lagrange.js";
 import {
   type Formula,
   type Measurement,
@@ -25,19 +26,7 @@ export function rateWeights(times: ArrayLike<number>, n: number, order: number):
   const count = Math.min(order + 2, times.length);
   const start = Math.max(0, Math.min(n - 1, times.length - count));
   const nodes = Array.from({ length: count }, (_, k) => times[start + k]);
-  const weights = nodes.map((node, k) => {
-    // The Lagrange polynomial's value and first two derivatives at time n, factor by factor.
-    let [value, slope, curvature] = [1, 0, 0];
-    for (const [j, other] of nodes.entries()) {
-      if (j === k) continue;
-      const [offset, gap] = [times[n] - other, node - other];
-      curvature = (curvature * offset + 2 * slope) / gap;
-      slope = (slope * offset + value) / gap;
-      value *= offset / gap;
-    }
-    return [value, slope, curvature][order];
-  });
-  return { start, weights };
+  return { start, weights: lagrangeWeights(nodes, times[n], order) };
 }
 
 export function differentiateSeries(times: ArrayLike<number>, { width, values }: Series, order: number): Series {

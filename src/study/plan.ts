@@ -5,31 +5,63 @@ import { type Model, timeOrder } from "../model/model.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
 import type { Scheme } from "../time/scheme.js";
-import { chooseScheme } from "../time/schemes.js";
+import { chooseScheme, schemeNamed } from "../time/schemes.js";
 import { steady } from "../time/steady.js";
 
 /** How a problem's model is to be run. */
 export interface Plan {
   readonly scheme: Scheme;
   readonly times: Float64Array;
+  readonly tolerance?: number;
+  readonly points?: Float64Array;
   readonly options: OptionValues;
   readonly warnings: readonly string[];
 }
 
-export function planRun({ time, placeOf }: Problem, model: Model): Plan {
+/** Whether dtt was written but drops out, as it does with a relaxation time of zero. */
+function hasLostInertia({ atoms }: Problem, model: Model): boolean {
+  return timeOrder(model) === 1 && atoms.hasTimeOrder(2);
+}
+
+/** The plan of a full solve, which may pick its own steps and report between them. */
+export function planSolve(problem: Problem, model: Model): Plan {
+  const { time, placeOf } = problem;
   if (!time) return { scheme: steady, times: Float64Array.of(0), options: {}, warnings: [] };
+  const { times, tolerance, points } = time;
   if (timeOrder(model) === 0) {
     const warnings = ["The equation has no time derivative, so the steady problem is solved at each time."];
-    return { scheme: steady, times: time.times, options: {}, warnings };
+    return { scheme: steady, times: points ?? times, options: {}, warnings };
+  }
+  if (time.scheme !== undefined && schemeNamed(time.scheme).equationOrder === 2 && hasLostInertia(problem, model)) {
+    const scheme = chooseScheme(model);
+    const warning =
+      "The coefficient of dtt is zero, so the equation is of first order in time: " +
+      `${scheme.name} is used in place of ${time.scheme}, and an initial rate has no effect.`;
+    return { scheme, times, tolerance, points, options: resolveOptions(scheme.options, {}), warnings: [warning] };
   }
   const scheme = withPlace(placeOf("time", "scheme"), () => chooseScheme(model, time.scheme));
   const options = resolveOptions(scheme.options, time.options, (name) => placeOf("time", name));
-  return {
-    scheme,
-    times: time.times,
-    options,
-    warnings: unusedOptions(scheme.options, time.options, `the scheme ${scheme.name}`),
-  };
+  const warnings = unusedOptions(scheme.options, time.options, `the scheme ${scheme.name}`);
+  if (timeOrder(model) < problem.initial.length) {
+    warnings.push(
+      "The coefficient of dtt is zero, so the equation is of first order in time, and an initial rate has no effect.",
+    );
+  }
+  return { scheme, times, tolerance, points, options, warnings };
+}
+
+/** The plan of a run whose steps must be known beforehand, with a state at each. */
+export function planRun(problem: Problem, model: Model): Plan {
+  const plan = planSolve(problem, model);
+  if (!plan.tolerance && !plan.points) return plan;
+  const key = plan.tolerance ? "tolerance" : "points";
+  throw new InputError(
+    `this needs the same steps in every run and reports at each, so it cannot take "${key}" beside "end"`,
+    {
+      place: problem.placeOf("time", key),
+      hint: 'Give "end" with "steps" or "step", or else "points" alone.',
+    },
+  );
 }
 
 export function checkWellPosed({ equations, mesh, atoms, time, placeOf }: Problem, parameters: Bindings): void {

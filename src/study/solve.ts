@@ -1,14 +1,14 @@
 import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
 import { TIME } from "../expression/tree.js";
-import type { OutputSeries } from "../model/outputs.js";
+import { measurementOrder, type OutputSeries } from "../model/outputs.js";
 import { bindParameters } from "../model/parameters.js";
 import { OutputRecorder, undefinedOutputs } from "../model/recorder.js";
 import type { ErrorNorms, Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
 import { type Fields, fieldsOf } from "../space/fields.js";
 import { pacer, type RunControl } from "../support/progress.js";
-import { checkWellPosed, explained, planRun } from "./plan.js";
+import { checkWellPosed, explained, planSolve } from "./plan.js";
 
 /** The solution at one time, valid until the callback that receives it returns. */
 export interface Snapshot {
@@ -59,7 +59,7 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   checkWellPosed(problem, parameters);
   await pace({ stage: "assembling", done: 0 });
   const { model, picture, errors, warnings: ofSpace = [] } = discretize(problem, parameters);
-  const plan = planRun(problem, model);
+  const plan = planSolve(problem, model);
   const assembled = performance.now();
 
   const warnings = new Set([...problem.warnings, ...ofSpace, ...plan.warnings]);
@@ -80,14 +80,17 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
       solver = method;
     },
   };
-  for (const state of plan.scheme.states(model, { ...plan, parameters, solver: problem.solver, log })) {
+  const rates = Math.max(0, ...model.outputs.measurements.map(measurementOrder));
+  const reported = plan.points ?? plan.times;
+  const total = plan.tolerance && !plan.points ? undefined : reported.length - 1;
+  for (const state of plan.scheme.states(model, { ...plan, parameters, rates, solver: problem.solver, log })) {
     const { time, values } = state;
     last = values;
     recorder.record(time, values, state);
     error = errors?.(values, { ...parameters, [TIME]: time });
     peakError = error && largerErrors(error, peakError);
-    await options.onSnapshot?.({ time, step, isLast: time === plan.times.at(-1), fields });
-    await pace({ stage: "stepping", done: step++, total: plan.times.length - 1 });
+    await options.onSnapshot?.({ time, step, isLast: time === reported.at(-1), fields });
+    await pace({ stage: "stepping", done: step++, total });
   }
 
   const series = recorder.finish();

@@ -39,9 +39,13 @@ export function blockMatrix(count: number, blocks: readonly Block[]): Matrix {
     };
     for (let i = 0; i < size; i++) {
       if (matrix.kind === "dense") for (let j = 0; j < size; j++) put(i, j, matrix.values[i + j * size]);
-      else for (let k = matrix.rowStart[i]; k < matrix.rowStart[i + 1]; k++) put(i, matrix.columnIndex[k], matrix.values[k]);
+      else
+        for (let k = matrix.rowStart[i]; k < matrix.rowStart[i + 1]; k++)
+          put(i, matrix.columnIndex[k], matrix.values[k]);
     }
   }
   const whole = fromTriplets(count * size, count * size, rowOf, columnOf, entries);
-  return count <= MOST_DENSE_BLOCK_ROWS && blocks.every(({ matrix }) => matrix.kind === "dense") ? toDense(whole) : whole;
+  return count <= MOST_DENSE_BLOCK_ROWS && blocks.every(({ matrix }) => matrix.kind === "dense")
+    ? toDense(whole)
+    : whole;
 }

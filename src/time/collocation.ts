@@ -69,7 +69,10 @@ export interface Collocation {
 /** Past this growth of the step, extrapolating the acceleration would excite stiff modes. */
 const LARGEST_CORRECTED_GROWTH = 4;
 
-export function collocationStepper(system: System, { beta, gamma, reach, curvature, gains, lead }: Collocation): Stepper {
+export function collocationStepper(
+  system: System,
+  { beta, gamma, reach, curvature, gains, lead }: Collocation,
+): Stepper {
   const motion = startingMotion(system);
   const { values: u, velocity: v, acceleration: a } = motion;
   const { size } = system;

@@ -64,7 +64,9 @@ export function defineScheme(definition: Definition): Scheme {
       if (timeOrder(model) !== equationOrder) {
         return `it is for equations of ${equationOrder === 1 ? "first" : "second"} order in time`;
       }
-      return needsConstantMatrices && !isTimeInvariant(model) ? "it needs coefficients that do not vary in time" : undefined;
+      return needsConstantMatrices && !isTimeInvariant(model)
+        ? "it needs coefficients that do not vary in time"
+        : undefined;
     },
     states: (model, run) => states(definition, model, run),
   };

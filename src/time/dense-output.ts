@@ -14,7 +14,9 @@ function copyOf({ time, values, velocity, acceleration, middle }: State, spare?:
     target?.set(source);
     return target ?? source.slice();
   };
-  const derivatives = [values, velocity, acceleration].flatMap((part, k) => (part ? [into(part, spare?.derivatives[k])] : []));
+  const derivatives = [values, velocity, acceleration].flatMap((part, k) =>
+    part ? [into(part, spare?.derivatives[k])] : [],
+  );
   return { time, derivatives, middle: middle && into(middle, spare?.middle) };
 }
 

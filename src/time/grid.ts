@@ -1,3 +1,7 @@
+export const MOST_STEPS = 50_000_000;
+/** Below this, step control would measure rounding. */
+export const SMALLEST_TOLERANCE = 1e-12;
+
 export function evenTimes(end: number, steps: number): Float64Array {
   return Float64Array.from({ length: steps + 1 }, (_, n) => (n === steps ? end : (end * n) / steps));
 }

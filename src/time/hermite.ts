@@ -18,7 +18,11 @@ const CUBICS = [
   [0, 0, 3, -2],
   [0, 0, -1, 1],
 ];
-const SHAPES = CUBICS.map(([a, b, c, d]) => (s: number) => a + s * (b + s * (c + s * d)));
+const SHAPES = CUBICS.map(
+  ([a, b, c, d]) =>
+    (s: number) =>
+      a + s * (b + s * (c + s * d)),
+);
 const GAUSS = gaussLegendre(4);
 /** An element's blocks of unknowns: the adjoint's value and slope at its start, and the motion at four Gauss points. */
 const WIDTH = 6;
@@ -36,7 +40,10 @@ function adjointFactors(shape: number, point: number, h: number): number[] {
 function factorizeElements(system: System, steps: readonly number[]): Solver {
   const mass = system.matrix([0, 0, 1]);
   const largest = mass.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const norm = system.run.options.norm === "mass" ? { matrix: mass, weight: -1 } : { matrix: identityLike(mass), weight: -largest };
+  const norm =
+    system.run.options.norm === "mass"
+      ? { matrix: mass, weight: -1 }
+      : { matrix: identityLike(mass), weight: -largest };
   const blocks: Block[] = [];
   for (const [element, h] of steps.entries()) {
     const ratio = h / steps[0];
@@ -58,7 +65,8 @@ function factorizeElements(system: System, steps: readonly number[]): Solver {
 function hermiteStepper(system: System): Stepper {
   const { size, run } = system;
   const mass = system.factorizeMass(2 * run.times.length);
-  if (!mass) throw new InputError("the scheme hermite needs a regular mass matrix", { hint: "Take generalized-alpha." });
+  if (!mass)
+    throw new InputError("the scheme hermite needs a regular mass matrix", { hint: "Take generalized-alpha." });
   const [values, velocity] = [system.initial(0), system.initial(1)];
   const [u, v] = [values.subarray(0, size), velocity.subarray(0, size)];
   const momentsOver = loadMoments(system, 4, SHAPES);

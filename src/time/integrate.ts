@@ -79,7 +79,9 @@ function modelOf(matrices: Record<string, Matrix | undefined>, system: SecondOrd
   const terms = Object.entries(matrices).flatMap(([name, matrix], order) => {
     if (!matrix) return [];
     if (matrix.rows !== size || matrix.columns !== size) {
-      throw new InputError(`${name} is ${matrix.rows} × ${matrix.columns}, but must be ${size} × ${size} to fit the rows of mass`);
+      throw new InputError(
+        `${name} is ${matrix.rows} × ${matrix.columns}, but must be ${size} × ${size} to fit the rows of mass`,
+      );
     }
     return [{ time: { kind: "derivative", order } as const, weight: ONE, matrix, coupling: denseMatrix(size, 0) }];
   });
@@ -91,12 +93,20 @@ function modelOf(matrices: Record<string, Matrix | undefined>, system: SecondOrd
     unsplitTerms: [],
     load: loadSource(size, system.load),
     prescribed: zeroSource(0),
-    initial: [vectorSource("initial", size, system.initial), vectorSource("initialVelocity", size, system.initialVelocity)],
+    initial: [
+      vectorSource("initial", size, system.initial),
+      vectorSource("initialVelocity", size, system.initialVelocity),
+    ],
     outputs: { measurements: [], formulas: [] },
   };
 }
 
-function timesOf({ end, steps, tolerance, points: given }: IntegrateOptions): Pick<Run, "times" | "points" | "tolerance"> {
+function timesOf({
+  end,
+  steps,
+  tolerance,
+  points: given,
+}: IntegrateOptions): Pick<Run, "times" | "points" | "tolerance"> {
   const points = given && Float64Array.from(given[0] > 0 ? [0, ...Array.from(given)] : given);
   const last = end ?? Number.MAX_VALUE;
   if (points && !(points[0] === 0 && points.every((time, k) => time <= last && (k === 0 || time > points[k - 1])))) {
@@ -120,7 +130,14 @@ function integrate(model: Model, settings: IntegrateOptions, rates: number): Gen
   const scheme = chooseScheme(model, settings.scheme);
   for (const warning of unusedOptions(scheme.options, given, `the scheme ${scheme.name}`)) warn(warning);
   const options = resolveOptions(scheme.options, given);
-  return scheme.states(model, { ...timesOf(settings), parameters: {}, options, rates, solver, log: { warn, solver() {} } });
+  return scheme.states(model, {
+    ...timesOf(settings),
+    parameters: {},
+    options,
+    rates,
+    solver,
+    log: { warn, solver() {} },
+  });
 }
 
 /** Yields the state at each time, from t = 0. Leaving the loop early frees the factorisations. */

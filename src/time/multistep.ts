@@ -1,11 +1,14 @@
-import type { Recurrence, SolverOptions } from "../linalg/algebra.js";
-import { type Model, timeOrder } from "../model/model.js";
+import type { Recurrence } from "../linalg/algebra.js";
+import { lagrangeWeights } from "../model/lagrange.js";
+import type { Model } from "../model/model.js";
 import { isZeroSource, signalsAt, sourceAdder, zeroSource } from "../model/source.js";
-import { RunError } from "../support/errors.js";
-import type { OptionSpecs, OptionValues } from "../support/options.js";
+import { type Definition, defineScheme } from "./define.js";
 import { isEven } from "./grid.js";
+import { MULTISTEP_RULES } from "./rules.js";
 import type { MultistepRule, Run, Scheme, State, Stencil } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
+import { blowUp, type Stepper } from "./stepper.js";
+import { addScaled, type System, solverOptions } from "./system.js";
 import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
 
 /** The states of the last few times, the one being computed first. */
@@ -15,16 +18,6 @@ type Levels = Float64Array[];
 interface Stepping {
   step(stencil: Stencil, levels: Levels): boolean;
   dispose(): void;
-}
-
-export function blowUp(time: number): RunError {
-  return new RunError(`the solution is no longer finite at t = ${time}`, {
-    hint: "Check the signs of the coefficients, and try a smaller step or an unconditionally stable scheme.",
-  });
-}
-
-function solverOptions(model: Model, run: Run): SolverOptions {
-  return { expectedSolves: run.times.length - 1, positions: model.positions, ...run.solver };
 }
 
 /** Subtracts from `target` what the known values contribute to a step: the earlier states, or the prescribed values. */
@@ -58,7 +51,7 @@ function rightSideWriter(model: Model, run: Run) {
 
 /** For matrices that change from step to step. */
 function varyingStepping(model: Model, run: Run): Stepping {
-  const solvers = new SolverCache(model.algebra, { ...solverOptions(model, run), expectedSolves: 1 });
+  const solvers = new SolverCache(model.algebra, solverOptions(model, run));
   const weighted = termsAt(model, run.parameters);
   const writeRightSide = rightSideWriter(model, run);
   return {
@@ -140,17 +133,50 @@ function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, v
   }
 }
 
-/** A scheme for first-order models that is defined by its stencils. */
-export function multistepScheme(
-  name: string,
-  options: OptionSpecs,
-  rule: (options: OptionValues) => MultistepRule,
-): Scheme {
+/** Enough to look back by a step four times as long as the last ones. */
+const KEPT_STATES = 5;
+
+/**
+ * For step control. The level before the last is interpolated to lie one step back, so that each step length has one
+ * matrix, whatever came before.
+ */
+function evenStencilStepper(system: System, rule: MultistepRule): Stepper {
+  const stepping = varyingStepping(system.model, system.run);
+  const history = Array.from({ length: KEPT_STATES }, () => system.initial(0));
+  const times = new Float64Array(KEPT_STATES).fill(Number.NaN).fill(0, 0, 1);
+  const [next, earlier] = [system.newState(), system.newState()];
   return {
-    name,
-    options,
-    rule,
-    objection: (model) => (timeOrder(model) === 1 ? undefined : "it is for equations of first order in time"),
-    states: (model, run) => march(model, run, rule(run.options)),
+    state: { values: history[0] },
+    memory: [...history, times],
+    advance(from, to, step) {
+      const known = Array.from(times).filter(Number.isFinite);
+      const hasPast = known.length >= 3;
+      const stencil = rule(Float64Array.of(0, step, 2 * step), hasPast ? 1 : 0);
+      if (stencil.rate.length > 2) {
+        const nearest = known.findIndex((time) => time <= from - step);
+        const nodes = known.slice(0, nearest < 0 ? undefined : Math.max(3, nearest + 1));
+        earlier.fill(0);
+        for (const [k, weight] of lagrangeWeights(nodes, from - step, 0).entries())
+          addScaled(earlier, weight, history[k]);
+      }
+      system.prescribe(to, 0, next);
+      const at = Math.min(to, from + (stencil.at - (hasPast ? step : 0)));
+      stepping.step({ ...stencil, at }, [next, history[0], earlier]);
+      for (let k = KEPT_STATES - 1; k >= 0; k--) history[k].set(history[k - 1] ?? next);
+      times.copyWithin(1, 0)[0] = to;
+    },
+    dispose: () => stepping.dispose(),
   };
+}
+
+/** The scheme for first-order models that the stencils of this name define. */
+export function multistepScheme(traits: Pick<Definition, "name" | "options" | "accuracy" | "limit">): Scheme {
+  const rule = MULTISTEP_RULES.get(traits.name);
+  if (!rule) throw new Error(`the scheme ${traits.name} has no stencils`);
+  return defineScheme({
+    ...traits,
+    equationOrder: 1,
+    stepper: (system) => evenStencilStepper(system, rule(system.run.options)),
+    march: (model, run) => march(model, run, rule(run.options)),
+  });
 }

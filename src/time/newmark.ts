@@ -10,8 +10,20 @@ export function newmarkCollocation(beta: number, gamma: number): Collocation {
 export const newmark: Scheme = defineScheme({
   name: "newmark",
   options: {
-    beta: { kind: "number", min: 0, max: 1, default: 0.25, description: "The new acceleration's weight in the displacement." },
-    gamma: { kind: "number", min: 0.5, max: 1.5, default: 0.5, description: "The new acceleration's weight in the velocity." },
+    beta: {
+      kind: "number",
+      min: 0,
+      max: 1,
+      default: 0.25,
+      description: "The new acceleration's weight in the displacement.",
+    },
+    gamma: {
+      kind: "number",
+      min: 0.5,
+      max: 1.5,
+      default: 0.5,
+      description: "The new acceleration's weight in the velocity.",
+    },
   },
   equationOrder: 2,
   accuracy: ({ gamma }) => (gamma === 0.5 ? 2 : 1),

@@ -8,12 +8,20 @@ export interface State extends Rates {
   readonly time: number;
   /** The free unknowns, then the prescribed ones. The array is reused: copy what must outlive the step. */
   readonly values: Float64Array;
+  /** The free unknowns halfway through the last step, for a scheme that is a parabola over each step. */
+  readonly middle?: Float64Array;
 }
 
 /** What a scheme needs beside the model. */
 export interface Run {
   /** Ascending, from 0. */
   readonly times: Float64Array;
+  /** With a tolerance the scheme picks its own steps up to the last of `times`. */
+  readonly tolerance?: number;
+  /** The times to report at, from 0, in place of every step. */
+  readonly points?: Float64Array;
+  /** The highest time derivative that the caller will read, for schemes in which that costs extra. */
+  readonly rates?: number;
   readonly parameters: Bindings;
   readonly options: OptionValues;
   readonly solver?: SolverOptions;
@@ -38,10 +46,10 @@ export type MultistepRule = (times: Float64Array, n: number) => Stencil;
 export interface Scheme {
   readonly name: string;
   readonly options: OptionSpecs;
+  /** The order in time of the equations that it is for. */
+  readonly equationOrder: number;
   /** Why the scheme cannot run this model, or nothing if it can. */
   objection(model: Model): string | undefined;
   /** Yields the state at each time, the initial one first. Leaving the loop early frees the factorisations. */
   states(model: Model, run: Run): Generator<State, void>;
-  /** For a multistep scheme, the rule that defines it, on which error bounds rest. */
-  rule?(options: OptionValues): MultistepRule;
 }

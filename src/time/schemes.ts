@@ -2,12 +2,39 @@ import { type Model, timeOrder } from "../model/model.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { bdf2 } from "./bdf2.js";
+import { convolvedAction } from "./convolved-action.js";
+import { generalizedAlpha } from "./generalized-alpha.js";
+import { hermite } from "./hermite.js";
+import { jquad } from "./jquad.js";
+import { leapfrog } from "./leapfrog.js";
+import { newmark } from "./newmark.js";
+import { parabolic } from "./parabolic.js";
 import type { Scheme } from "./scheme.js";
 import { steady } from "./steady.js";
 import { backwardEuler, crankNicolson, theta } from "./theta.js";
+import { threeLevel } from "./three-level.js";
+import { ujquad } from "./ujquad.js";
+import { uquad } from "./uquad.js";
+import { wilson } from "./wilson.js";
 
 /** In order of preference: the first that can run a model is its default. */
-export const SCHEMES: readonly Scheme[] = [bdf2, crankNicolson, backwardEuler, theta];
+export const SCHEMES: readonly Scheme[] = [
+  bdf2,
+  crankNicolson,
+  backwardEuler,
+  theta,
+  parabolic,
+  generalizedAlpha,
+  newmark,
+  wilson,
+  threeLevel,
+  leapfrog,
+  jquad,
+  uquad,
+  ujquad,
+  convolvedAction,
+  hermite,
+];
 
 export function schemeNamed(name: string): Scheme {
   const scheme = [...SCHEMES, steady].find((candidate) => candidate.name === name);

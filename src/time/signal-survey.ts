@@ -60,7 +60,10 @@ export class SignalSurvey {
 
   /** ∫ signal · exp(−rate · t) over the run. */
   transform(signal: Expression, rate: number): number {
-    return this.sample(signal).reduce((sum, value, k) => sum + value * this.widths[k] * Math.exp(-rate * this.times[k]), 0);
+    return this.sample(signal).reduce(
+      (sum, value, k) => sum + value * this.widths[k] * Math.exp(-rate * this.times[k]),
+      0,
+    );
   }
 
   private firstAfter(time: number): number {

@@ -48,7 +48,8 @@ export class RecentSolvers<Key, Kept extends { dispose(): void }> {
 
 function isSameCombination(a: Combination, b: Combination): boolean {
   return (
-    a.length === b.length && a.every(({ weight, matrix }, j) => matrix === b[j].matrix && isSameWeight(weight, b[j].weight))
+    a.length === b.length &&
+    a.every(({ weight, matrix }, j) => matrix === b[j].matrix && isSameWeight(weight, b[j].weight))
   );
 }
 

@@ -1,14 +1,15 @@
 import { stateSize } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
-import { blowUp } from "./multistep.js";
 import type { Scheme } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
+import { blowUp } from "./stepper.js";
 import { combination, termsAt } from "./terms.js";
 
 /** Drops the time derivatives, and solves what is left with the data of each time. */
 export const steady: Scheme = {
   name: "steady",
   options: {},
+  equationOrder: 0,
   objection: () => undefined,
   *states(model, { times, parameters, solver: options, log }) {
     const { algebra, size } = model;

@@ -44,7 +44,8 @@ function smallResponse(system: System, survey: SignalSurvey, end: number): Float
   const { model, run, size } = system;
   const rate = 4 / end;
   const transform = ({ amplitudes, shapes, unsplit }: Source, target: Float64Array): void => {
-    for (const [k, signal] of amplitudes.entries()) addScaled(target, survey.transform(signal, rate), column(shapes, k));
+    for (const [k, signal] of amplitudes.entries())
+      addScaled(target, survey.transform(signal, rate), column(shapes, k));
     if (!unsplit) return;
     const add = sourceAdder({ ...zeroSource(shapes.rows), unsplit }, run.parameters);
     const step = end / 2 ** BLIND_LEVEL;

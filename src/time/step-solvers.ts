@@ -6,7 +6,11 @@ import { type System, solverOptions } from "./system.js";
 
 /** Factorises a matrix of several blocks, whose unknowns have no single place in space. */
 export function factorizeBlocks({ model, run }: System, matrix: Matrix): Solver {
-  const solver = model.algebra.factorize(matrix, { ...solverOptions(model, run), positions: undefined, method: "direct" });
+  const solver = model.algebra.factorize(matrix, {
+    ...solverOptions(model, run),
+    positions: undefined,
+    method: "direct",
+  });
   run.log?.solver(solver.method);
   return solver;
 }

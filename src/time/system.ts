@@ -103,7 +103,8 @@ export class System {
     this.moveTo(time);
     this.addLoad(time, target, scale);
     if (isZeroSource(this.model.prescribed)) return;
-    for (let order = 0; order <= this.order; order++) this.couple(order, this.prescribedAt(time, order), target, -scale);
+    for (let order = 0; order <= this.order; order++)
+      this.couple(order, this.prescribedAt(time, order), target, -scale);
   }
 
   parts(factors: readonly number[]): ReturnType<typeof combination> {

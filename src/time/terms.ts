@@ -31,9 +31,12 @@ export function termsAt(model: Model, parameters: Bindings): (time: number) => W
 
 /** The terms' matrices, with `factors[order]` in place of each time derivative. */
 export function combination(terms: readonly WeightedTerm[], factors: readonly number[]): Combination {
-  const parts = terms.map(({ time, weight, matrix }) => ({ weight: weight * (factors[time.order] ?? 0), matrix }));
-  const nonzero = parts.filter(({ weight }) => weight !== 0);
-  return nonzero.length > 0 ? nonzero : parts.slice(0, 1);
+  // A weight that passes through zero keeps its matrix, so that the pattern of the sum stays the same.
+  const used = terms.filter(({ time }) => factors[time.order]);
+  return (used.length > 0 ? used : terms.slice(0, 1)).map(({ time, weight, matrix }) => ({
+    weight: weight * (factors[time.order] ?? 0),
+    matrix,
+  }));
 }
 
 /** The state at t = 0. */

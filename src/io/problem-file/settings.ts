@@ -1,14 +1,12 @@
 import type { Problem, ReduceSettings, SpaceSettings, TimeSettings } from "../../equation/problem.js";
 import { SPACE_METHODS, spaceMethodNamed } from "../../space/methods.js";
 import { resolveOptions, unusedOptions } from "../../support/options.js";
-import { evenTimes } from "../../time/grid.js";
+import { evenTimes, MOST_STEPS, SMALLEST_TOLERANCE } from "../../time/grid.js";
 import { SCHEMES } from "../../time/schemes.js";
 import type { Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
 type TimeData = NonNullable<ProblemData["time"]>;
-
-const MOST_STEPS = 50_000_000;
 
 export function readSpace(reader: Reader, { space }: ProblemData): SpaceSettings {
   const method = spaceMethodNamed(space?.method ?? SPACE_METHODS[0].name);
@@ -35,28 +33,43 @@ function stepsOfLength(reader: Reader, end: number, step: number): number {
   return steps;
 }
 
-function readTimes(reader: Reader, { end, steps, step, points }: TimeData): Float64Array {
-  if (points && [end, steps, step].every((other) => other === undefined)) return listedTimes(reader, points);
-  if (points || end === undefined || (steps === undefined) === (step === undefined)) {
+function readTimes(reader: Reader, data: TimeData): Pick<TimeSettings, "times" | "points" | "tolerance"> {
+  const { end, steps, step } = data;
+  const points = data.points && listedTimes(reader, data.points);
+  const given = [steps, step, data.tolerance].filter((other) => other !== undefined).length;
+  if (points && end === undefined && given === 0) return { times: points };
+  if (end === undefined || given !== 1) {
     reader.fail(
       ["time"],
-      'the times need "end" with either "steps" or "step", or else "points" alone',
+      'the times need "end" with either "steps" or "step" or "tolerance", or else "points" alone',
       "For example: time: {end: 1, steps: 100}",
     );
   }
   const last = reader.positive(end, ["time", "end"]);
+  if (points?.some((point) => point > last)) reader.fail(["time", "points"], `the points pass the end time ${last}`);
+  const tolerance = fraction(reader, data.tolerance, "time");
+  if (tolerance !== undefined) {
+    if (tolerance < SMALLEST_TOLERANCE) {
+      reader.fail(
+        ["time", "tolerance"],
+        `rounding hides errors below ${SMALLEST_TOLERANCE}`,
+        "Take a larger tolerance.",
+      );
+    }
+    return { times: evenTimes(last, 1), points, tolerance };
+  }
   const count =
     step === undefined
       ? reader.count(steps ?? 0, ["time", "steps"])
       : stepsOfLength(reader, last, reader.positive(step, ["time", "step"]));
   if (count > MOST_STEPS)
     reader.fail(["time"], `this makes ${count} steps, and the limit is ${MOST_STEPS}`, "Take longer steps.");
-  return evenTimes(last, count);
+  return { times: evenTimes(last, count), points };
 }
 
 export function readTime(reader: Reader, { time }: ProblemData): TimeSettings | undefined {
   return time
-    ? { times: readTimes(reader, time), scheme: time.scheme, options: reader.options(time, SCHEMES, "time") }
+    ? { ...readTimes(reader, time), scheme: time.scheme, options: reader.options(time, SCHEMES, "time") }
     : undefined;
 }
 

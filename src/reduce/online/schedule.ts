@@ -5,8 +5,8 @@ import { denseMatrix } from "../../linalg/matrix.js";
 import { STENCIL_SIZE, type Stretch } from "../../linalg/portable-reduced-kernels.js";
 import { InputError } from "../../support/errors.js";
 import { isEven } from "../../time/grid.js";
+import { MULTISTEP_RULES } from "../../time/rules.js";
 import type { Stencil } from "../../time/scheme.js";
-import { schemeNamed } from "../../time/schemes.js";
 import type { Inputs, Signals } from "./data.js";
 
 /** The steps of a run. A steady run takes one for each time, and has no initial state. */
@@ -28,9 +28,8 @@ export interface Forcing {
 }
 
 function stencilsOf(times: Float64Array, { name, options }: Inputs["scheme"]): Stencil[] {
-  const scheme = schemeNamed(name);
   if (name === "steady") return Array.from(times, (at) => ({ at, rate: [0], value: [1] }));
-  const rule = scheme.rule?.(options);
+  const rule = MULTISTEP_RULES.get(name)?.(options);
   const refusal = (what: string, hint: string): InputError =>
     new InputError(`no error bound is known for ${what}`, { place: { key: "time.scheme" }, hint });
   const alternatives = "Take backward-euler, crank-nicolson, or theta with theta ≥ 0.5";
