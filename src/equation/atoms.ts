@@ -72,6 +72,8 @@ const HIGHEST_TIME_ORDER = 2;
 /** The table of a problem's atoms, and the rules by which derivatives act on them. */
 export class Atoms {
   private readonly bySymbol = new Map<string, Atom>();
+  /** The highest time derivative of a field that was written, even with a coefficient of zero. */
+  writtenTimeOrder = 0;
 
   /** `fields` names the scalar unknowns and the components of the vector ones. */
   constructor(readonly fields: readonly string[]) {}
@@ -94,11 +96,6 @@ export class Atoms {
   timeOrderOf(expressions: readonly Expression[]): number {
     const atoms = expressions.flatMap(({ symbols }) => [...symbols].map((name) => this.get(name)));
     return Math.max(0, ...atoms.map((atom) => (atom?.kind === "field" ? atom.time.order : 0)));
-  }
-
-  /** Whether this time derivative of a field was written anywhere, even with a coefficient of zero. */
-  hasTimeOrder(order: number): boolean {
-    return [...this.bySymbol.values()].some((atom) => atom.kind === "field" && atom.time.order === order);
   }
 
   private register(name: string, atom: Atom): Expression {
@@ -180,6 +177,7 @@ export class Atoms {
         return this.measure({ ...atom, operands: [this.timeDerivative(atom.operands[0])] });
       }
       if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER) {
+        this.writtenTimeOrder = Math.max(this.writtenTimeOrder, atom.time.order + 1);
         return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 }, atom.through);
       }
       throw new InputError(`the time derivative of ${format(symbol(name))} is not available`);

@@ -20,7 +20,7 @@ export interface Plan {
 
 /** Whether dtt was written but drops out, as it does with a relaxation time of zero. */
 function hasLostInertia({ atoms }: Problem, model: Model): boolean {
-  return timeOrder(model) === 1 && atoms.hasTimeOrder(2);
+  return timeOrder(model) === 1 && atoms.writtenTimeOrder === 2;
 }
 
 /** The plan of a full solve, which may pick its own steps and report between them. */

@@ -66,7 +66,7 @@ export interface Collocation {
   readonly lead: number;
 }
 
-/** Past this growth of the step, extrapolating the acceleration would excite stiff modes. */
+/** Past this growth of the step, extrapolating the acceleration does more harm than good. */
 const LARGEST_CORRECTED_GROWTH = 4;
 
 export function collocationStepper(
@@ -83,12 +83,17 @@ export function collocationStepper(
     state: lead === 0 ? motion : { values: u, velocity: v },
     memory: [u, v, a, change, lastStep],
     advance(from, to, h) {
-      // A new step length moves the time that the acceleration belongs to (Jay and Negrut, 2007).
+      const factors = [byPosition * h * h, byRate * h, 1];
       const growth = h / lastStep[0];
-      const shift = growth <= LARGEST_CORRECTED_GROWTH ? lead * (growth - 1) : 0;
       lastStep[0] = h;
+      if (lead !== 0 && Math.abs(growth - 1) > 1e-9 && growth <= LARGEST_CORRECTED_GROWTH) {
+        // A new step length moves the time that the acceleration belongs to, so it is extrapolated. The solve keeps
+        // stiff modes out of that, which would otherwise grow.
+        system.apply(2, change, solved.fill(0), lead * (growth - 1));
+        system.solve(factors, solved);
+        addScaled(a.subarray(0, size), 1, solved);
+      }
       for (let i = 0; i < size; i++) {
-        a[i] += shift * change[i];
         position[i] = u[i] + h * (reach * v[i] + (curvature - byPosition) * h * a[i]);
         rate[i] = v[i] + (reach - byRate) * h * a[i];
       }
@@ -101,7 +106,7 @@ export function collocationStepper(
       } else system.addForce(at, solved);
       system.apply(0, position, solved, -1);
       system.apply(1, rate, solved, -1);
-      system.solve([byPosition * h * h, byRate * h, 1], solved);
+      system.solve(factors, solved);
       for (let i = 0; i < size; i++) {
         change[i] = (solved[i] - a[i]) / gains[2];
         u[i] += h * (v[i] + h * (a[i] / 2 + beta * change[i]));

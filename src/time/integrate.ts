@@ -59,7 +59,6 @@ function loadSource(size: number, load: FirstOrderSystem["load"]): Source {
   const target = new Float64Array(size);
   const unsplit: UnsplitSource = {
     description: "the load function",
-    symbols: new Set([TIME]),
     evaluate({ [TIME]: time }) {
       load(time, target.fill(0));
       if (!target.every(Number.isFinite)) throw new InputError(`the load is not finite at t = ${time}`);

@@ -28,10 +28,14 @@ describe("step control", () => {
     const points = [0.001, 0.01, 0.1, 1];
     const time = { end: 1, tolerance: 1e-4 };
     const { outputs, times } = await run({ ...cooling, time: { ...time, points } });
-    const reference = await run({ ...cooling, time: { end: 1, steps: 20000, points } });
+    const reference = await run({ ...cooling, time: { end: 1, tolerance: 1e-6, scheme: "parabolic", points } });
     expect([...times]).toEqual([0, ...points]);
     expectNear([...outputs.u], [...reference.outputs.u], 1e-4);
-    expect(countFactorizations({ ...cooling, time }).made).toBeLessThan(25);
+    const steps = (await run({ ...cooling, time })).times;
+    const lengths = new Set(steps.slice(1).map((to, n) => to - steps[n]));
+    const { made } = countFactorizations({ ...cooling, time });
+    expect(made).toBeLessThan(2 * lengths.size);
+    expect(made).toBeLessThan(steps.length / 10);
   });
 
   it("starts from rest under a load that rises slowly", async () => {
