@@ -59,6 +59,7 @@ function loadSource(size: number, load: FirstOrderSystem["load"]): Source {
   const target = new Float64Array(size);
   const unsplit: UnsplitSource = {
     description: "the load function",
+    apartFromParameters: () => [{ factor: ONE, part: unsplit }],
     evaluate({ [TIME]: time }) {
       load(time, target.fill(0));
       if (!target.every(Number.isFinite)) throw new InputError(`the load is not finite at t = ${time}`);
