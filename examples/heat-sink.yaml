@@ -20,6 +20,6 @@ space: {degree: 2}
 time: {end: 200, steps: 100}
 outputs:
   chip: mean(T, chip)
-  hottest: max(T)
+  underside: T(0, 0)
   cooling: -depth*flux(T, fins)
 reduce: {tolerance: 1e-5}

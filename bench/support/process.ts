@@ -21,6 +21,9 @@ export interface Run {
   output: string;
 }
 
+/** Taken before our library is loaded, since that sets a variable for OpenBLAS which the peers must not inherit. */
+const environment = { ...process.env };
+
 const gnuTime = "/usr/bin/time";
 
 export function toMegabytes(kibibytes: number): number {
@@ -57,7 +60,7 @@ export function measure({ argv, env, ranks, outputFile }: Command): Run {
   const startedAt = Date.now() / 1000;
   const start = performance.now();
   const result = spawnSync(program, args, {
-    env: { ...process.env, ...env },
+    env: { ...environment, ...env },
     stdio: ["ignore", output, "pipe"],
     encoding: "utf8",
     maxBuffer: 2 ** 28,
