@@ -211,6 +211,18 @@ describe("the energy", () => {
     expect(energyAt(problem, [1, 2], [3, 1])).toEqual(near([33.5, 33.5]));
   });
 
+  it.each([
+    [{ equation: "M*dtt(u) + M*u = 0", matrices, initial: { u: "r", "dt(u)": 1 } }, 4.5],
+    [{ equation: "dtt(u) = lap(u)", domain: { interval: [0, 1], cells: 8 }, initial: { u: "2*x", "dt(u)": 1 } }, 2.5],
+  ])("is conserved by the trapezoidal rule: %#", async (keys, energy) => {
+    const problem = defineProblem({
+      ...keys,
+      time: { end: 3, steps: 30, scheme: "newmark" },
+      outputs: { e: "energy(u)" },
+    });
+    expect([...(await solve(problem)).outputs.e]).toEqual(near(Array(31).fill(energy), 10));
+  });
+
   it("counts the prescribed nodes of a mesh", () => {
     const problem = {
       equation: "2*dtt(u) = 5*lap(u)",
