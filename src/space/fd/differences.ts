@@ -5,6 +5,7 @@ import type { Facets, Mesh } from "../../geometry/mesh.js";
 import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { checkSlot, regionsIn, symbolsIn } from "../coefficients.js";
 import { countUp, pick, selection } from "../indices.js";
+import { withPeriodicSides } from "../periodic.js";
 import {
   type BilinearIntegral,
   type FieldSymbol,
@@ -81,7 +82,7 @@ class DifferenceSpace implements Space {
     for (const [axis, at] of lines.entries()) {
       const wider = new Map<number, number>();
       for (const [near, share] of valueWeights(at, point[axis])) {
-        for (const [index, factor] of axis === slot - 1 ? slopeWeights(at, near) : [[near, 1]]) {
+        for (const [index, factor] of axis === slot - 1 ? slopeWeights(this.lattice, axis, near) : [[near, 1]]) {
           for (const [node, weight] of row) {
             const dof = node + index * strides[axis];
             wider.set(dof, (wider.get(dof) ?? 0) + weight * share * factor);
@@ -197,5 +198,9 @@ export const finiteDifferences: SpaceMethod = {
   },
   objection: ({ gridLines }) =>
     gridLines ? undefined : "finite differences need a generated interval, rectangle or box with no cell left out",
-  build: (mesh, { closure }) => new DifferenceSpace(mesh, new Lattice(mesh.gridLines ?? []), closure === "one-sided"),
+  features: ["periodic"],
+  build(mesh, { closure }) {
+    const lattice = new Lattice(mesh.gridLines ?? [], mesh.periodicAxes);
+    return withPeriodicSides(new DifferenceSpace(mesh, lattice, closure === "one-sided"));
+  },
 };

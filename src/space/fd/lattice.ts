@@ -6,7 +6,10 @@ export class Lattice {
   /** How far apart in number neighbours along each axis are. */
   readonly strides: readonly number[];
 
-  constructor(readonly lines: readonly Float64Array[]) {
+  constructor(
+    readonly lines: readonly Float64Array[],
+    readonly periodicAxes: readonly number[] = [],
+  ) {
     const product = (axes: number): number => lines.slice(0, axes).reduce((count, { length }) => count * length, 1);
     this.size = product(lines.length);
     this.strides = lines.map((_, axis) => product(axis));
@@ -41,13 +44,22 @@ export class Lattice {
 export type LineWeights = readonly (readonly [index: number, weight: number])[];
 
 /** The slope at a line of the parabola through it and its nearest two, or of the chord if there is only one other. */
-export function slopeWeights(lines: Float64Array, index: number): LineWeights {
+export function parabolaWeights(lines: Float64Array, index: number): LineWeights {
   if (lines.length === 2) return [0, 1].map((i) => [i, (2 * i - 1) / (lines[1] - lines[0])]);
   const first = Math.max(0, Math.min(index - 1, lines.length - 3));
   return [0, 1, 2].map((k) => {
     const [own, a, b] = [0, 1, 2].map((step) => lines[first + ((k + step) % 3)]);
     return [first + k, (lines[index] - a + (lines[index] - b)) / ((own - a) * (own - b))];
   });
+}
+
+/** As `parabolaWeights`, but centred at the ends of a periodic axis too. */
+export function slopeWeights(lattice: Lattice, axis: number, index: number): LineWeights {
+  const lines = lattice.lines[axis];
+  const last = lines.length - 1;
+  if (!lattice.periodicAxes.includes(axis) || index % last !== 0) return parabolaWeights(lines, index);
+  const across = parabolaWeights(Float64Array.of(lines[last - 1] - lines[last], 0, lines[1] - lines[0]), 1);
+  return across.map(([k, weight]) => [[last - 1, index, 1][k], weight]);
 }
 
 /** A point this near to a line, as a fraction of the spacing, is on it but for rounding. */
@@ -79,8 +91,15 @@ export function slopesAt(
   const hasEdge = (node: number, index: number, step: number): boolean =>
     index + step >= 0 && index + step < lines.length - 1 && (!joined || joined[node + step * stride] === 1);
   const slopes = new Float64Array(nodes.length);
+  const last = lines.length - 1;
+  const seam = lattice.periodicAxes.includes(axis) ? slopeWeights(lattice, axis, 0) : undefined;
   for (let k = 0; k < nodes.length; k++) {
     const index = lattice.indexOf(nodes[k], axis);
+    const first = nodes[k] - index * stride;
+    if (seam && index % last === 0 && hasEdge(first, 0, 0) && hasEdge(first, 0, last - 1)) {
+      for (const [line, weight] of seam) slopes[k] += weight * values[first + line * stride];
+      continue;
+    }
     let step = hasEdge(nodes[k], index, -1) ? -1 : 0;
     if (step < 0 && !hasEdge(nodes[k], index, 0) && hasEdge(nodes[k], index, -2)) step = -2;
     const i = index + step;

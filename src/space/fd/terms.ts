@@ -4,7 +4,7 @@
 import { derivative } from "../../expression/derivative.js";
 import { AXES, add, constant, type Expression, isZero, replace, scale, subtract } from "../../expression/tree.js";
 import { type Slot, VALUE } from "../space.js";
-import { type Lattice, slopeWeights } from "./lattice.js";
+import { type Lattice, parabolaWeights } from "./lattice.js";
 import type { End, Patch } from "./patches.js";
 import { Sites } from "./sites.js";
 
@@ -32,7 +32,7 @@ function tapsOf(lattice: Lattice, { staggered }: Sites, slot: Slot, end?: End): 
     return corners.map((steps) => ({ steps, weight: (slot === VALUE ? 1 : 4 * steps[axis] - 2) / corners.length }));
   }
   const own = indexAt(lattice, end);
-  return slopeWeights(lattice.lines[axis], own).flatMap(([index, weight]) =>
+  return parabolaWeights(lattice.lines[axis], own).flatMap(([index, weight]) =>
     corners.map((steps) => ({ steps: steps.with(axis, index - own), weight: weight / corners.length })),
   );
 }
@@ -61,7 +61,7 @@ export function centredTerm(lattice: Lattice, patch: Patch, test: Slot, trial: S
  */
 export function oneSidedTerms(lattice: Lattice, patch: Patch, axis: number, coefficient: Expression): Term[] {
   const name = AXES[axis];
-  if (!coefficient.symbols.has(name)) return [];
+  if (!coefficient.symbols.has(name) || lattice.periodicAxes.includes(axis)) return [];
   const edges = patch.sites([axis]);
   const lines = lattice.lines[axis];
   return [false, true].flatMap((high) => {

@@ -16,6 +16,7 @@ import {
   type Pattern,
   zeroMatrix,
 } from "../pattern.js";
+import { withPeriodicSides } from "../periodic.js";
 import {
   type BilinearIntegral,
   type FieldSymbol,
@@ -256,5 +257,6 @@ export const lagrange: SpaceMethod = {
     },
   },
   objection: (mesh, { degree = 1 }) => missingElement(mesh, Number(degree)),
-  build: (mesh, { degree = 1 }) => new LagrangeSpace(mesh, Number(degree)),
+  features: ["periodic"],
+  build: (mesh, { degree = 1 }) => withPeriodicSides(new LagrangeSpace(mesh, Number(degree))),
 };

@@ -4,6 +4,7 @@ import { lagrangeElement } from "../fe/element.js";
 import { type Form, formsOf } from "../fe/integrands.js";
 import { LagrangeSpace } from "../fe/lagrange.js";
 import type { Testing } from "../fe/tabulation.js";
+import { withPeriodicSides } from "../periodic.js";
 import { type BilinearIntegral, type SpaceMethod, VALUE } from "../space.js";
 import { BARYCENTRIC, indicators, QUADRATIC_DUALS } from "./dual.js";
 import { thinTriangleWarnings } from "./thin-triangles.js";
@@ -63,5 +64,7 @@ export const finiteVolumeElements: SpaceMethod = {
     }
     return dimension === 1 && degree !== 1 ? "finite volume elements on an interval have degree 1" : undefined;
   },
-  build: (mesh, { degree = 1, dual = DEFAULT_DUAL }) => new FiniteVolumeSpace(mesh, Number(degree), String(dual)),
+  features: ["periodic"],
+  build: (mesh, { degree = 1, dual = DEFAULT_DUAL }) =>
+    withPeriodicSides(new FiniteVolumeSpace(mesh, Number(degree), String(dual))),
 };
