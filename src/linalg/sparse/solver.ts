@@ -2,6 +2,7 @@ import { InputError, SingularMatrixError } from "../../support/errors.js";
 import { NotPositiveDefiniteError } from "../addon.js";
 import type { Solver } from "../algebra.js";
 import type { Matrix, SparseMatrix } from "../matrix.js";
+import { BlockTriangular } from "./block-triangular.js";
 import { Cholesky } from "./cholesky.js";
 import { ConjugateGradients, NoConvergenceError } from "./conjugate-gradients.js";
 import { type DirectCosts, directCosts, iterationPays } from "./costs.js";
@@ -9,6 +10,7 @@ import { Lu } from "./lu.js";
 import { type ComplexSparseMatrix, checkSparse, isSymmetric, type Pattern, samePattern } from "./matrix.js";
 import { TooLargeError } from "./memory.js";
 import { checkOptions, type Factor, type SparseOptions } from "./method.js";
+import { type BlockRow, blockRows } from "./partition.js";
 import { checkFinite, isRegular } from "./singularity.js";
 
 type Sparse = SparseMatrix | ComplexSparseMatrix;
@@ -68,7 +70,9 @@ export class SparseSolver implements Solver {
     this.#disposeOnFailure(() => {
       checkSparse(matrix);
       checkFinite(matrix);
-      if (matrix.kind === "sparse" && isSymmetric(matrix)) this.#chooseForSymmetric(matrix);
+      const blocks = matrix.kind === "sparse" && blockRows(this.#pattern);
+      if (blocks) this.#factorizeBlocks(blocks, matrix.values);
+      else if (matrix.kind === "sparse" && isSymmetric(matrix)) this.#chooseForSymmetric(matrix);
       else if (this.#options.method === "iterative") refuseIteration("not symmetric");
       else this.#factorize(matrix, false);
     });
@@ -86,6 +90,13 @@ export class SparseSolver implements Solver {
       this.dispose();
       throw error;
     }
+  }
+
+  #factorizeBlocks(blocks: readonly BlockRow[], values: Float64Array): void {
+    const held = this.#chosen instanceof BlockTriangular ? this.#chosen : undefined;
+    const factor = held ?? new BlockTriangular(blocks, this.#options, (...given) => new SparseSolver(...given));
+    this.#chosen = factor;
+    factor.factorize(values);
   }
 
   #chooseForSymmetric(matrix: SparseMatrix): void {
