@@ -21,11 +21,14 @@ export interface OperatorBlocks {
 export interface Term extends OperatorBlocks {
   readonly time: TimeOperator;
   readonly weight: Expression;
+  /** Marks a term with no derivative at all. Such terms are kept apart only for a scheme that takes them explicitly. */
+  readonly isReaction?: boolean;
 }
 
 /** A term whose coefficient does not split into weight × shape, so that it is assembled anew for each time. */
 export interface UnsplitTerm {
   readonly time: TimeOperator;
+  readonly isReaction?: boolean;
   /** The coefficient, for messages. */
   readonly description: string;
   assemble(bindings: Bindings): OperatorBlocks;
