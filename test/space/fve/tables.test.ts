@@ -1,23 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { derivative } from "../../../src/expression/derivative.js";
-import {
-  add,
-  call,
-  constant,
-  type Expression,
-  multiply,
-  power,
-  scale,
-  subtract,
-  symbol,
-} from "../../../src/expression/tree.js";
+import { call, constant, type Expression, multiply, scale } from "../../../src/expression/tree.js";
 import { grid } from "../../../src/geometry/grid.js";
 import type { Matrix } from "../../../src/linalg/matrix.js";
 import { nativeAlgebra } from "../../../src/linalg/native-algebra.js";
 import { StateLayout } from "../../../src/space/discretize/layout.js";
 import { finiteVolumeElements } from "../../../src/space/fve/volumes.js";
 import type { Space } from "../../../src/space/space.js";
-import { coordinates, fieldsOf, mass, stiffness, times, total } from "../forms.js";
+import { type Solution, solve } from "../../../src/study/solve.js";
+import { coordinates, mass, stiffness, times, total } from "../forms.js";
 import { mapped } from "../meshes.js";
 import { ending, example, expectWithin, type Rows, tablesOf } from "../runs.js";
 
@@ -78,108 +69,66 @@ describe("Luo (2016)", () => {
 
 describe("Wu and Zhang", () => {
   const tables = tablesOf<{ table1: Rows; table2: Rows; spaceError: Rows; fourSpecies: number[] }>("groundwater");
-  const phi = sines(0.5);
-  const spaceOf = (cells: number, degree: number, dual = "thirds"): Space =>
-    finiteVolumeElements.build(grid({ extent: Array(2).fill([0, 2 * Math.PI]), cells, shape: "triangle" }), {
-      degree,
-      dual,
-    });
+  const run = async (set: Record<string, unknown>): Promise<Solution> => solve(await example("groundwater", set));
 
-  /** Sorbed species, then as many dissolved ones. They start as multiples of phi. */
-  interface Exchange {
-    readonly start: number[];
-    readonly diffusion: [sorbed: number, dissolved: number];
-    readonly density: number;
-    reaction(values: number[]): number[];
-  }
-  const pair: Exchange = { start: [2, 1], diffusion: [2.5, 12], density: 1, reaction: ([s, c]) => [c / 2 - s] };
-
-  /** The paper's scheme up to t = 1: implicit diffusion, explicit reaction. */
-  function march(
-    space: Space,
-    steps: number,
-    { start, diffusion, density, reaction }: Exchange = pair,
-  ): Float64Array[] {
-    const masses = space.operator([mass()]);
-    const [sorb, dissolve] = diffusion.map((d) =>
-      solverOf(space, space.operator([mass(), stiffness(2, constant(d / steps))])),
-    );
-    const half = start.length / 2;
-    let now = start.map((amplitude) => space.interpolate(scale(amplitude, phi)));
-    for (let step = 0; step < steps; step++) {
-      const rates = Array.from(now[0], (_, k) => reaction(now.map((values) => values[k])));
-      const sorbed = now.slice(0, half).map((s, i) =>
-        sorb(
-          times(
-            masses,
-            s.map((value, k) => value + rates[k][i] / steps),
-          ),
-        ),
-      );
-      const dissolved = now.slice(half).map((c, i) =>
-        dissolve(
-          times(
-            masses,
-            c.map((value, k) => value - density * (sorbed[i][k] - now[i][k])),
-          ),
-        ),
-      );
-      now = [...sorbed, ...dissolved];
-    }
-    return now;
-  }
-
-  function onDiagonal(space: Space, values: Float64Array, at: number): number {
-    const { dofs, weights } = space.pointRow([at, at], 0);
-    return total(weights.map((weight, k) => weight * values[dofs[k]]));
-  }
-
-  test("Table 1", () => {
-    const space = spaceOf(10, 2);
-    const species = march(space, 5);
-    for (const row of tables.table1) {
-      const [s, c] = species.map((values) => onDiagonal(space, values, row.xOverPi * Math.PI));
-      expect(Math.max(Math.abs(s - row.s), Math.abs(c - row.c))).toBeLessThan(1e-6);
-      expectWithin(s, row.publishedS, 0.03);
-      expectWithin(c, row.publishedC, 0.03);
-    }
+  test.each(tables.table1)("Table 1 at $xOverPi π", async (row) => {
+    const point = `(${row.xOverPi}*pi, ${row.xOverPi}*pi)`;
+    const { outputs } = await run({ "outputs.s": `s${point}`, "outputs.c": `c${point}` });
+    const [s, c] = [outputs.s[5], outputs.c[5]];
+    expect(Math.max(Math.abs(s - row.s), Math.abs(c - row.c))).toBeLessThan(1e-6);
+    expectWithin(s, row.publishedS, 0.03);
+    expectWithin(c, row.publishedC, 0.03);
   });
 
-  test.each(tables.table2)("Table 2, degree $degree on $cells cells", ({ degree, cells, max, mean }) => {
-    const space = spaceOf(cells, degree);
-    const exact = space.interpolate(scale(Math.exp(-2), phi));
-    const errors = march(space, cells)[1].map((value, k) => Math.abs(value - exact[k]));
+  test.each(tables.table2)("Table 2, degree $degree on $cells cells", async ({ degree, cells, max, mean }) => {
+    const { mesh, fields } = (
+      await run({ "space.degree": degree, "domain.cells": cells, "time.steps": cells })
+    ).fields();
+    const errors = fields[1].values.map((value, k) =>
+      Math.abs(value - Math.exp(-2) * Math.sin(mesh.points[2 * k] / 2) * Math.sin(mesh.points[2 * k + 1] / 2)),
+    );
     expect(Math.abs(Math.max(...errors) - max)).toBeLessThan(1e-6);
     expect(Math.abs(total(errors) / errors.length - mean)).toBeLessThan(1e-6);
   });
 
-  test.each(tables.spaceError)("the error of the space alone on $cells cells", (row) => {
-    let [sigma, gamma] = pair.start;
+  test.each(tables.spaceError)("the error of the space alone on $cells cells", async (row) => {
+    let [sigma, gamma] = [2, 1];
     for (let step = 0; step < 10; step++) {
       const next = (sigma + (gamma / 2 - sigma) / 10) / 1.125;
       [sigma, gamma] = [next, (gamma - next + sigma) / 1.6];
     }
-    const squares = [phi, derivative(phi, "x"), derivative(phi, "y")].map((exact, slot) =>
-      power(subtract(symbol(`u${slot}`), scale(sigma, exact)), constant(2)),
-    );
-    const errors = (space: Space): Float64Array =>
-      space.integrate([squares[0], add(squares[1], squares[2])], fieldsOf(march(space, 10)[0])).map(Math.sqrt);
-    const [linear, quadratic] = [1, 2].map((degree) => errors(spaceOf(row.cells, degree)));
-    const found = [...linear, ...quadratic, errors(spaceOf(row.cells, 2, "third-order"))[0]];
+    const errors = async (space: object): Promise<number[]> => {
+      const set = { space: { method: "fve", ...space }, exact: { s: `${sigma}*phi` } };
+      const { l2, h1 } = (await run({ ...set, "domain.cells": row.cells, "time.steps": 10 })).error.s;
+      return [l2, Math.sqrt(h1 ** 2 - l2 ** 2)];
+    };
+    const found = await Promise.all([{ degree: 1 }, { degree: 2 }, { degree: 2, dual: "third-order" }].map(errors));
     const expected = [row.linearL2, row.linearSlope, row.quadraticL2, row.quadraticSlope, row.thirdOrderL2];
-    for (const [k, value] of found.entries()) expectWithin(value, expected[k], 0.01);
+    for (const [k, value] of expected.entries()) expectWithin(found.flat()[k], value, 0.01);
   });
 
+  // The reaction is not linear, so the paper's scheme is written out.
   test("four species", () => {
-    const space = spaceOf(20, 2);
-    const species = march(space, 20, {
-      start: [1, 0.5, 0.8, 1.2],
-      diffusion: [0.1, 1],
-      density: 0.5,
-      reaction: ([s1, s2, c1, c2]) => [c1 * s2 ** 2 - 2 * c2 ** 2 * s1, (c2 ** 2 * s1) / 2 - c1 * s2 ** 2],
-    });
-    for (const [k, values] of species.entries()) {
-      expect(Math.abs(onDiagonal(space, values, Math.PI) - tables.fourSpecies[k])).toBeLessThan(1e-5);
+    const mesh = grid({ extent: Array(2).fill([0, 2 * Math.PI]), cells: 20, shape: "triangle" });
+    const space = finiteVolumeElements.build(mesh, { degree: 2 });
+    const [step, density, masses] = [1 / 20, 0.5, space.operator([mass()])];
+    const [sorb, dissolve] = [0.1, 1].map((d) =>
+      solverOf(space, space.operator([mass(), stiffness(2, constant(d * step))])),
+    );
+    const reaction = ([s1, s2, c1, c2]: number[]): number[] => [
+      c1 * s2 ** 2 - 2 * c2 ** 2 * s1,
+      (c2 ** 2 * s1) / 2 - c1 * s2 ** 2,
+    ];
+    let now = [1, 0.5, 0.8, 1.2].map((amplitude) => space.interpolate(scale(amplitude, sines(0.5))));
+    for (let n = 0; n < 20; n++) {
+      const rates = Array.from(now[0], (_, k) => reaction(now.map((values) => values[k])));
+      const reacted = [0, 1].map((i) => now[i].map((value, k) => value + step * rates[k][i]));
+      const sorbed = reacted.map((values) => sorb(times(masses, values)));
+      const left = [0, 1].map((i) => now[2 + i].map((value, k) => value - density * (sorbed[i][k] - now[i][k])));
+      now = [...sorbed, ...left.map((values) => dissolve(times(masses, values)))];
     }
+    const [centre] = space.pointRow([Math.PI, Math.PI], 0).dofs;
+    for (const [k, values] of now.entries())
+      expect(Math.abs(values[centre] - tables.fourSpecies[k])).toBeLessThan(1e-5);
   });
 });

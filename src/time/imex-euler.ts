@@ -1,0 +1,74 @@
+import { type Model, timeOrder } from "../model/model.js";
+import { sourceAdder } from "../model/source.js";
+import { isEven, stepLength } from "./grid.js";
+import { blowUp } from "./multistep.js";
+import type { Run, Scheme, State } from "./scheme.js";
+import { SolverCache } from "./solver-cache.js";
+import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
+
+function partOf(model: Model, isReaction: boolean): Model {
+  const belongs = (term: { isReaction?: boolean }): boolean => Boolean(term.isReaction) === isReaction;
+  return { ...model, terms: model.terms.filter(belongs), unsplitTerms: model.unsplitTerms.filter(belongs) };
+}
+
+/** The rows that hold no time derivative. */
+function constraintRows(terms: readonly WeightedTerm[], size: number): number[] {
+  const rates = terms.filter(({ time }) => time.order > 0).map(({ matrix }) => matrix);
+  const rows: number[] = [];
+  for (let row = 0; row < size; row++)
+    if (rates.every((rate) => rate.kind === "sparse" && rate.rowStart[row] === rate.rowStart[row + 1])) rows.push(row);
+  return rows;
+}
+
+function* states(model: Model, { times, parameters, solver: options, log }: Run): Generator<State, void> {
+  const { algebra, size } = model;
+  const values = initialState(model, parameters);
+  yield { time: times[0], values };
+  const implicit = partOf(model, false);
+  const [implicitAt, explicitAt] = [termsAt(implicit, parameters), termsAt(partOf(model, true), parameters)];
+  const [addLoad, addPrescribed] = [sourceAdder(model.load, parameters), sourceAdder(model.prescribed, parameters)];
+  const expectedSolves = isTimeInvariant(implicit) && isEven(times) ? times.length - 1 : 1;
+  const solvers = new SolverCache(algebra, { expectedSolves, positions: model.positions, ...options });
+  const [free, prescribed] = [values.subarray(0, size), values.subarray(size)];
+  const [right, newLoad] = [new Float64Array(size), new Float64Array(size)];
+  const addProduct = ({ matrix, coupling, weight }: WeightedTerm, factor: number): void => {
+    algebra.multiply(matrix, free, right, factor * weight, 1);
+    algebra.multiply(coupling, prescribed, right, factor * weight, 1);
+  };
+  let constraints: number[] | undefined;
+  try {
+    for (let n = 0; n + 1 < times.length; n++) {
+      const [time, terms] = [times[n + 1], implicitAt(times[n + 1])];
+      const factors = [1, 1 / stepLength(times, n)];
+      addLoad(times[n], right.fill(0));
+      constraints ??= constraintRows(terms, size);
+      if (constraints.length > 0) addLoad(time, newLoad.fill(0));
+      for (const row of constraints) right[row] = newLoad[row];
+      for (const term of explicitAt(times[n])) addProduct(term, -1);
+      for (const term of terms) if (term.time.order === 1) addProduct(term, factors[1]);
+      addPrescribed(time, prescribed.fill(0));
+      for (const term of terms)
+        algebra.multiply(term.coupling, prescribed, right, -term.weight * factors[term.time.order], 1);
+      const solver = solvers.solverFor(combination(terms, factors));
+      log?.solver(solver.method);
+      solver.solve(right);
+      if (!right.every(Number.isFinite)) throw blowUp(time);
+      free.set(right);
+      yield { time, values };
+    }
+  } finally {
+    solvers.dispose();
+  }
+}
+
+/** Backward Euler, but for reactions and sources, which are taken at the old time (Wu and Zhang). */
+export const imexEuler: Scheme = {
+  name: "imex-euler",
+  options: {},
+  objection(model) {
+    if (timeOrder(model) !== 1) return "it is for equations of first order in time";
+    const canTell = model.positions || model.terms.some(({ isReaction }) => isReaction);
+    return canTell ? undefined : "it needs a domain, to tell reactions from terms with a derivative in space";
+  },
+  states,
+};
