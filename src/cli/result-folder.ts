@@ -1,11 +1,10 @@
 import { join } from "node:path";
 import { FieldSeriesWriter } from "../io/field-series.js";
-import { checkNotAnInput, PendingFile } from "../io/files.js";
+import { checkNotAnInput, PendingFile, writePieces } from "../io/files.js";
 import type { Fields } from "../space/fields.js";
 import { csvLines, type TimeSeries } from "./series.js";
 
 const MOST_FIELD_BYTES = 1e9;
-const CHARACTERS_PER_WRITE = 1 << 16;
 
 /** The folder of `--out`: outputs.csv, and the fields for ParaView. */
 export class ResultFolder {
@@ -41,15 +40,6 @@ export class ResultFolder {
   }
 
   writeOutputs(series: TimeSeries): void {
-    const file = new PendingFile(this.tablePath);
-    let text = "";
-    for (const line of csvLines(series)) {
-      text += line;
-      if (text.length < CHARACTERS_PER_WRITE) continue;
-      file.write(text);
-      text = "";
-    }
-    file.write(text);
-    file.commit();
+    writePieces(this.tablePath, csvLines(series));
   }
 }

@@ -72,7 +72,9 @@ export function checkWellPosed({ equations, mesh, atoms, time, placeOf }: Proble
   }
 }
 
-function likelyGap({ atoms, conditions, time }: Problem): string {
+function likelyGap({ atoms, conditions, time, hasFields }: Problem): string {
+  if (!hasFields)
+    return "Look for a row or column of zeros, or for a stiffness with no support that holds it in place.";
   const isHeld = (field: number): boolean =>
     conditions.some(
       (condition) => condition.field === field && (condition.kind === "value" || atoms.occurIn(condition.expression)),
@@ -91,7 +93,7 @@ function likelyGap({ atoms, conditions, time }: Problem): string {
 export function explained(error: unknown, problem: Problem): unknown {
   if (error instanceof SingularMatrixError) {
     return new SingularMatrixError("the system is singular, so the problem has no unique solution", {
-      place: problem.placeOf("boundary"),
+      place: problem.placeOf(problem.hasFields ? "boundary" : "equation"),
       hint: likelyGap(problem),
       cause: error,
     });
