@@ -4,23 +4,13 @@
 #include <cmath>
 #include <vector>
 
-#include "sparse/simd.h"
+#include "reduced/fastest.h"
 
 namespace chronopde::reduced {
 namespace {
 
-using sparse::load;
-using sparse::store;
-using sparse::Vector;
-
 // The pivots whose sweeps are applied in one product.
 constexpr Index together = 8;
-
-template <typename Kernel, typename... Arguments>
-auto run(Arguments... arguments) {
-  static const sparse::Instructions fastest = sparse::supportedInstructions().front();
-  return sparse::dispatch<Kernel>(fastest, arguments...);
-}
 
 struct AddProduct {
   // Takes the rows from `row` on in tiles that stay in registers, and returns the first that is left.
@@ -108,70 +98,69 @@ struct AddInner {
   }
 };
 
-// Subtracts from each column its entry in the pivot's row times the multipliers.
-struct Sweep {
+struct Eliminate {
+  // Adds to each column its entry in the pivot's row times the multipliers.
   template <int lanes>
-  static CHRONOPDE_INLINE void run(const double* multipliers, Index pivot, Panel rest, Index columns) {
+  static CHRONOPDE_INLINE void sweep(const double* multipliers, Index pivot, Panel rest, Index columns) {
     for (Index j = 0; j < columns; ++j) {
       double* column = rest.at(0, j).values;
       const double factor = column[pivot];
-      if (factor == 0) continue;
       for (Index row = 0; row < rest.stride; row += 8) {
         CHRONOPDE_UNROLL for (int i = 0; i < 8; i += lanes) {
-          store<lanes>(column + row + i, load<lanes>(column + row + i) - load<lanes>(multipliers + row + i) * factor);
+          store<lanes>(column + row + i, load<lanes>(column + row + i) + load<lanes>(multipliers + row + i) * factor);
         }
       }
     }
+  }
+
+  template <int lanes>
+  static CHRONOPDE_INLINE bool run(Panel system, Index size, Index columns) {
+    // Rows stay in place: `order` lists the pivots' rows, and then those that are still free.
+    std::vector<Index> order(size);
+    std::vector<double> inverses(size), solution(size), found(together * columns);
+    for (Index i = 0; i < size; ++i) order[i] = i;
+    for (Index first = 0; first < size; first += together) {
+      const Index end = std::min(first + together, size), count = end - first;
+      for (Index k = first; k < end; ++k) {
+        double* column = system.at(0, k).values;
+        Index best = k;
+        double largest = std::abs(column[order[k]]);
+        for (Index i = k + 1; i < size; ++i) {
+          if (__builtin_expect(std::abs(column[order[i]]) > largest, 0)) largest = std::abs(column[order[best = i]]);
+        }
+        if (largest == 0) return false;
+        std::swap(order[k], order[best]);
+        const double inverse = inverses[k] = 1 / column[order[k]];
+        for (Index i = 0; i < system.stride; ++i) column[i] *= -inverse;
+        column[order[k]] = 0;
+        // The earlier columns of the block take the sweep too, so that together they stand for all its sweeps.
+        sweep<lanes>(column, order[k], system.at(0, first), k - first);
+        sweep<lanes>(column, order[k], system.at(0, k + 1), end - k - 1);
+      }
+      for (Index j = end; j < columns; ++j) {
+        for (Index k = 0; k < count; ++k) found[(j - end) * together + k] = *system.at(order[first + k], j).values;
+      }
+      addProduct(system.at(0, first), {found.data(), together}, system.at(0, end), system.stride, count, columns - end);
+    }
+    for (Index j = size; j < columns; ++j) {
+      double* column = system.at(0, j).values;
+      for (Index k = 0; k < size; ++k) solution[k] = column[order[k]] * inverses[k];
+      std::copy(solution.begin(), solution.end(), column);
+    }
+    return true;
   }
 };
 
 }  // namespace
 
 void addProduct(Panel a, Panel b, Panel c, Index rows, Index depth, Index columns) {
-  run<AddProduct>(a, b, c, rows, depth, columns);
+  runFastest<AddProduct>(a, b, c, rows, depth, columns);
 }
 
 void addInner(Panel a, Panel b, Panel c, Index rows, Index left, Index right) {
-  run<AddInner>(a, b, c, rows, left, right);
+  runFastest<AddInner>(a, b, c, rows, left, right);
 }
 
-bool eliminate(Panel system, Index size, Index columns) {
-  // Rows stay in place: `order` lists the pivots' rows, and then those that are still free.
-  std::vector<Index> order(size);
-  std::vector<double> inverses(size), solution(size);
-  for (Index i = 0; i < size; ++i) order[i] = i;
-  std::vector<double> factors(together * columns);
-  for (Index first = 0; first < size; first += together) {
-    const Index end = std::min(first + together, size), count = end - first;
-    double links[together][together] = {};
-    for (Index k = first; k < end; ++k) {
-      double* column = system.at(0, k).values;
-      const auto isSmaller = [column](Index a, Index b) { return std::abs(column[a]) < std::abs(column[b]); };
-      std::swap(order[k], *std::max_element(order.begin() + k, order.end(), isSmaller));
-      if (column[order[k]] == 0) return false;
-      const double inverse = inverses[k] = 1 / column[order[k]];
-      for (Index i = 0; i < size; ++i) column[i] *= inverse;
-      column[order[k]] = 0;
-      run<Sweep>(column, order[k], system.at(0, k + 1), end - k - 1);
-      for (Index i = first; i < k; ++i) links[k - first][i - first] = *system.at(order[k], i).values;
-    }
-    // The later columns take these sweeps in one product, with minus the entries that each sweep would find.
-    for (Index j = end; j < columns; ++j) {
-      double found[together] = {};
-      CHRONOPDE_UNROLL for (Index k = 0; k < together; ++k) {
-        if (k < count) found[k] = -*system.at(order[first + k], j).values;
-        CHRONOPDE_UNROLL for (Index i = 0; i < k; ++i) found[k] -= links[k][i] * found[i];
-        factors[(j - end) * together + k] = found[k];
-      }
-    }
-    addProduct(system.at(0, first), {factors.data(), together}, system.at(0, end), system.stride, count, columns - end);
-  }
-  for (Index j = size; j < columns; ++j) {
-    double* column = system.at(0, j).values;
-    for (Index k = 0; k < size; ++k) solution[k] = column[order[k]] * inverses[k];
-    std::copy(solution.begin(), solution.end(), column);
-  }
-  return true;
-}
+bool eliminate(Panel system, Index size, Index columns) { return runFastest<Eliminate>(system, size, columns); }
 
 }  // namespace chronopde::reduced

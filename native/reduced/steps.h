@@ -1,8 +1,7 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
-
-#include "span.h"
 
 // The inner loops of a query. src/linalg/portable-reduced-kernels.ts has their portable twins, and says what they mean.
 namespace chronopde::reduced {
@@ -36,6 +35,7 @@ struct Steps {
 };
 
 bool march(const Steps& steps);
-void residualNorms(const Steps& steps, Span<const double> noise, Span<double> norms);
+// `depths` has for each column of the values, the rates and the loads the number of rows beneath which it is zero.
+void residualNorms(const Steps& steps, const std::int32_t* depths, const double* noise, double* norms);
 
 }  // namespace chronopde::reduced

@@ -1,22 +1,21 @@
 import type { Bindings } from "../../expression/compile.js";
 import { cholesky } from "../../linalg/dense/factorizations.js";
-import { adjoint, columnRange } from "../../linalg/dense/matrix.js";
-import { qr, svd, triangularFactor } from "../../linalg/dense/orthogonal.js";
+import { columnRange } from "../../linalg/dense/matrix.js";
+import { qr, svd } from "../../linalg/dense/orthogonal.js";
 import { product, solveTriangular } from "../../linalg/dense/products.js";
 import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
-import { nativeKernels } from "../../linalg/reduced-kernels.js";
+import { tallTriangle } from "../../linalg/reduced-kernels.js";
 import type { ReducedSystem } from "../online/data.js";
-import { leading, Trajectory } from "../online/trajectory.js";
-import { sideBySide } from "../orthonormal-set.js";
+import { Scratch } from "../orthonormal-set.js";
 import { someSteps } from "./enrichment.js";
-import { certificateOf, gramMatrices, type Projection, rotated } from "./projection.js";
+import { gramMatrices, type Projection, rotated, stacked } from "./projection.js";
+import { Scan } from "./scan.js";
 import type { Subspace } from "./subspace.js";
-import { certifierOf, largest, shortfall, type Training } from "./training.js";
+import { largest, shortfall, type Training } from "./training.js";
 
 /** The shares of the tolerance that the certifying model and the whole bound may take where they are tried. */
 export const CERTIFYING_SHARE = 0.75;
 const WHOLE_SHARE = 0.92;
-const RUNS_AT_ONCE = 16;
 
 /**
  * An orthogonal matrix whose first columns span the POD modes, in X, of the reduced runs at the training points, and
@@ -27,53 +26,65 @@ async function principalAxes(
   training: Training,
 ): Promise<{ axes: DenseMatrix; worst: number }> {
   const { height, width } = projection.galerkin;
-  const certifier = certifierOf(projection, training);
+  const scan = new Scan(projection, training);
   const steps = someSteps(training.schedule.times.length);
-  let [blocks, worst] = [[denseMatrix(height, height)], 0];
-  const condensed = (): DenseMatrix => adjoint(triangularFactor(adjoint(sideBySide(blocks))));
-  for (const [done, point] of training.points.entries()) {
-    certifier.run(training.forcingAt(point));
-    worst = Math.max(worst, shortfall(certifier));
-    const states = certifier.trajectory.states.values;
-    const norm = largest(certifier.norms) || 1;
-    const block = denseMatrix(height, steps.length);
-    for (const [j, n] of steps.entries()) {
-      const weight = 1 / (norm * Math.sqrt(Math.max(1, j)));
-      for (let i = 0; i < height; i++) block.values[i + j * height] = weight * states[i + n * width];
+  const scratch = new Scratch();
+  let [triangle, worst] = [denseMatrix(0, height), 0];
+  for (const [index, batch] of scan.batches(training.points).entries()) {
+    const block = scratch.matrix(batch.length * steps.length, height);
+    let row = 0;
+    for (const { certifier } of scan.run(batch)) {
+      worst = Math.max(worst, shortfall(certifier));
+      const states = certifier.trajectory.states.values;
+      const norm = largest(certifier.norms) || 1;
+      for (let j = 0; j < steps.length; j++, row++) {
+        const weight = 1 / (norm * Math.sqrt(Math.max(1, j)));
+        for (let i = 0; i < height; i++) block.values[row + i * block.rows] = weight * states[i + steps[j] * width];
+      }
     }
-    if (blocks.push(block) > RUNS_AT_ONCE) blocks = [condensed()];
-    await training.pace({ stage: "ordering modes", done, total: training.points.length });
+    triangle = tallTriangle(stacked(triangle, tallTriangle(block)));
+    await training.pace({ stage: "ordering modes", done: index * scan.size, total: training.points.length });
   }
   const { lower } = cholesky(gramMatrices(projection.galerkin, training.stability)[1]);
-  const { left } = svd(product(lower, condensed(), { left: "transpose" }));
+  const { left } = svd(product(lower, triangle, { left: "transpose", right: "transpose" }));
   solveTriangular(lower, "lower", left.values, "transpose");
   return { axes: qr(left).q, worst };
 }
 
+/** The first count above `failing` that passes, by bisection. `most` is taken to pass. */
+function firstPassing(failing: number, most: number, passes: (count: number) => boolean): number {
+  if (most - failing <= 1) return most;
+  const middle = (failing + most) >> 1;
+  return passes(middle) ? firstPassing(failing, middle, passes) : firstPassing(middle, most, passes);
+}
+
+/** The bounds at a batch of points with some count of modes, or at the one of them with the given index. */
+type Bounds = (count: number, only?: number) => number[];
+
 /**
- * About the smallest count, up to `most`, whose test passes at every point: bisection at each point that fails, until
- * all have passed in a row.
+ * About the smallest count, up to `most`, whose bound is within the limit at every point: bisection at the worst point
+ * of each batch that fails, until all have passed in a row. It gives the worst bound with that count, and its place.
  */
 async function smallestCount(
-  points: readonly Bindings[],
-  most: number,
-  testWith: (count: number) => (point: Bindings) => boolean,
+  batches: readonly Bindings[][],
+  { most, limit, stage }: { most: number; limit: number; stage: string },
+  boundsAt: (batch: Bindings[]) => Bounds,
   pace: Training["pace"],
-): Promise<number> {
-  let [count, test] = [0, testWith(0)];
-  for (let index = 0, passed = 0; passed < points.length && count < most; index = (index + 1) % points.length) {
-    await pace({ stage: "dropping modes", done: passed, total: points.length });
-    passed++;
-    if (test(points[index])) continue;
-    let failing = count;
-    for (count = most; count - failing > 1; ) {
-      const middle = (failing + count) >> 1;
-      if (testWith(middle)(points[index])) count = middle;
-      else failing = middle;
+): Promise<{ count: number; bound: number; hardest: Bindings }> {
+  let result = { count: 0, bound: 0, hardest: batches[0][0] };
+  for (let index = 0, passed = 0; passed < batches.length; index = (index + 1) % batches.length, passed++) {
+    await pace({ stage, done: passed, total: batches.length });
+    const boundsWith = boundsAt(batches[index]);
+    for (;;) {
+      const bounds = boundsWith(result.count);
+      const k = bounds.reduce((worst, bound, i) => (bound > bounds[worst] ? i : worst), 0);
+      if (bounds[k] > result.bound) result = { ...result, bound: bounds[k], hardest: batches[index][k] };
+      if (bounds[k] <= limit || result.count === most) break;
+      const count = firstPassing(result.count, most, (tried) => boundsWith(tried, k)[0] <= limit);
+      [result, passed] = [{ ...result, count, bound: 0 }, 0];
     }
-    [test, passed] = [testWith(count), 1];
   }
-  return count;
+  return result;
 }
 
 export interface Compressed extends ReducedSystem {
@@ -95,52 +106,33 @@ export async function compress(
   training: Training,
   { tolerance, target, cap }: { tolerance: number; target: number; cap: number },
 ): Promise<Compressed> {
-  const { schedule, stability, forcingAt, pace } = training;
+  const { stability, pace } = training;
   const { axes, worst } = await principalAxes(projection, training);
-  const points = [...training.points, ...training.fresh()];
+  const batches = new Scan(projection, training).batches([...training.points, ...training.fresh()]);
   const truncated = (count: number): Projection => rotated(projection, stability, columnRange(axes, 0, count));
-  const certifies = (count: number) => {
-    const certifier = certifierOf(truncated(count), training);
-    return (point: Bindings): boolean => {
-      certifier.run(forcingAt(point));
-      return certifier.relative(certifier.l2) <= Math.max(target, worst);
+  let last: { count: number; scan: Scan } | undefined;
+  const sketchedBounds =
+    (batch: Bindings[]): Bounds =>
+    (count, only) => {
+      if (last?.count !== count) last = { count, scan: new Scan(truncated(count), training) };
+      const runs = last.scan.run(only === undefined ? batch : [batch[only]]);
+      return runs.map(({ certifier }) => certifier.relative(certifier.l2));
     };
-  };
-  const size = await smallestCount(points, axes.columns, certifies, pace);
-  const kept = truncated(size);
+  const dropping = { most: axes.columns, limit: Math.max(target, worst), stage: "dropping modes" };
+  const { count: size } = await smallestCount(batches, dropping, sketchedBounds, pace);
+
   const basis = product(all.members(), columnRange(axes, 0, size));
-  const final = { ...kept, ...parts.exact(basis) };
-  const certifier = certifierOf(final, training);
-
-  const boundWith = (modes: number) => {
-    const answer = new Trajectory(leading(final.galerkin, modes), schedule, nativeKernels);
-    return (point: Bindings): number => {
-      const forcing = forcingAt(point);
-      certifier.run(forcing);
-      return answer.run(forcing) ? certifier.relative(certifier.errorsOf(answer)) : Number.POSITIVE_INFINITY;
-    };
+  const final = { ...truncated(size), ...parts.exact(basis) };
+  const scan = new Scan(final, training);
+  let certified = true;
+  const exactBounds = (batch: Bindings[]): Bounds => {
+    const runs = scan.run(batch);
+    certified &&= runs.every(({ certifier }) => certifier.isProved);
+    return (count, only) => scan.answerBounds(only === undefined ? runs : [runs[only]], count);
   };
-  const answers = (count: number) => {
-    const boundAt = boundWith(count);
-    return (point: Bindings): boolean => boundAt(point) <= WHOLE_SHARE * tolerance;
-  };
-  const modes = await smallestCount(points, Math.min(size, cap), answers, pace);
-
-  const boundAt = boundWith(modes);
-  let [bound, certified, hardest] = [0, true, points[0]];
-  for (const [done, point] of points.entries()) {
-    const own = boundAt(point);
-    if (own > bound) hardest = point;
-    bound = Math.max(bound, own);
-    certified &&= certifier.isProved;
-    await pace({ stage: "certifying", done, total: points.length });
-  }
-  const promises = (point: Bindings): boolean => {
-    const sketched = certifierOf(kept, training);
-    sketched.run(forcingAt(point));
-    return sketched.relative(sketched.l2) <= target;
-  };
-  const misjudged = bound > tolerance && modes === size && promises(hardest) ? hardest : undefined;
-  const certificate = certificateOf(final, stability);
-  return { modes, galerkin: final.galerkin, certificate, basis, misjudged, bound, certified };
+  const answering = { most: Math.min(size, cap), limit: WHOLE_SHARE * tolerance, stage: "certifying" };
+  const { count: modes, bound, hardest } = await smallestCount(batches, answering, exactBounds, pace);
+  const isMisjudged = bound > tolerance && modes === size && sketchedBounds([hardest])(size)[0] <= target;
+  const misjudged = isMisjudged ? hardest : undefined;
+  return { modes, galerkin: final.galerkin, certificate: scan.certificate, basis, misjudged, bound, certified };
 }

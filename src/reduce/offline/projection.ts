@@ -20,7 +20,9 @@ export interface Projection {
 }
 
 export function stacked(top: DenseMatrix, bottom: DenseMatrix): DenseMatrix {
-  return adjoint(sideBySide([adjoint(top), adjoint(bottom)]));
+  const both = sideBySide([top], top.rows + bottom.rows);
+  for (let j = 0; j < bottom.columns; j++) both.values.set(column(bottom, j), top.rows + j * both.rows);
+  return both;
 }
 
 export function identity(size: number): DenseMatrix {
@@ -77,9 +79,8 @@ export function rotated(projection: Projection, stability: Stability, rotation: 
   const initial = inner(rotation, galerkin.initial);
   const lost = { ...galerkin.initial, values: galerkin.initial.values.slice() };
   product(rotation, initial, { into: lost, scale: -1, keep: 1 });
-  const squares = [identity(height), ...gramMatrices(galerkin, stability)].map((gram) =>
-    inner(lost, product(gram, lost)),
-  );
+  const grams = lost.columns > 0 ? [identity(height), ...gramMatrices(galerkin, stability)] : [];
+  const squares = grams.map((gram) => inner(lost, product(gram, lost)));
   const lostNorm = (k: number): number =>
     Math.sqrt(Math.abs(squares[k % 3].values[Math.floor(k / 3) * (lost.columns + 1)]));
 

@@ -3,6 +3,7 @@ import { triangularFactor } from "../../linalg/dense/orthogonal.js";
 import { product } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
+import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import { tallTriangle } from "../../linalg/reduced-kernels.js";
 import { sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
 import { ROUNDING } from "../online/data.js";
@@ -39,6 +40,37 @@ function floorWeights(matrix: SparseMatrix, diagonal: Float64Array): Float64Arra
   const sums = times(sizes, denseMatrix(scales.length, 1, scales));
   for (let i = 0; i < scales.length; i++) sums.values[i] /= diagonal[i];
   return times(sparseTranspose(sizes), sums).values.map((sum, j) => sum / scales[j]);
+}
+
+/**
+ * An operator whose results are as long, and which costs least: it is triangular if the rates come first, and the
+ * terms of each order take turns column by column.
+ */
+function triangular({ height, width, orders, terms, loads }: StepOperator): StepOperator {
+  const columns = Array.from({ length: loads.columns }, (_, k) => column(loads, k));
+  const places = terms.map((): number[] => []);
+  for (const order of [1, 0]) {
+    for (let j = 0; j < width; j++) {
+      for (const [q, term] of terms.entries())
+        if (orders[q] === order) places[q].push(columns.push(column(term, j)) - 1);
+    }
+  }
+  const factor = triangularFactor(fromColumns(height, columns));
+  const block = (some: number[]): DenseMatrix =>
+    cut(
+      fromColumns(
+        factor.rows,
+        some.map((k) => column(factor, k)),
+      ),
+      Math.min(factor.rows, (some.at(-1) ?? -1) + 1),
+    );
+  return {
+    height: factor.rows,
+    width,
+    orders,
+    terms: places.map(block),
+    loads: block([...Array(loads.columns).keys()]),
+  };
 }
 
 /** The functionals that make up every residual: the loads, and each term times the modes and the boundary shapes. */
@@ -115,13 +147,12 @@ export class ResidualParts {
 
   /**
    * The operator whose results are as long as the residuals of these modes are in the dual norm, and its rounding
-   * floors. It is triangular with the rates first, so that it costs least.
+   * floors.
    */
   exact(modes: DenseMatrix): Pick<Projection, "residual" | "noise"> {
     const { orders, loads, boundary } = this.full;
     const width = modes.columns + boundary.columns;
-    const sequence = [...orders.keys()].sort((a, b) => orders[b] - orders[a]);
-    const startOf = (q: number): number => loads.columns + width * sequence.indexOf(q);
+    const startOf = (q: number): number => loads.columns + width * q;
     const all = denseMatrix(modes.rows, loads.columns + width * orders.length);
     all.values.set(loads.values);
     for (const [q, matrix] of this.matrices.entries()) {
@@ -129,16 +160,20 @@ export class ResidualParts {
       all.values.set(this.couplings[q].values, (startOf(q) + modes.columns) * all.rows);
     }
     this.energy.solver.halfSolve(all.values);
-    const factor = all.rows > all.columns ? tallTriangle(all) : triangularFactor(all);
-    const block = (start: number, end: number): DenseMatrix =>
-      cut(columnRange(factor, start, end), Math.min(end, factor.rows));
-    const terms = this.matrices.map((_, q) => block(startOf(q), startOf(q) + width));
-    const residual = { height: factor.rows, width, orders, terms, loads: block(0, loads.columns) };
+    const factor = all.rows > all.columns ? tallTriangle(all) : all;
+    const terms = this.matrices.map((_, q) => columnRange(factor, startOf(q), startOf(q) + width));
+    const residual = triangular({
+      height: factor.rows,
+      width,
+      orders,
+      terms,
+      loads: columnRange(factor, 0, loads.columns),
+    });
 
     // The substitution and the reflections each change a column by a fraction of its length.
     const fraction = ROUNDING * (Math.sqrt(this.energy.diagonalBound) + Math.sqrt(all.columns));
     const floors = this.floors(modes);
-    const noise = [...terms, residual.loads].map((part, q) => {
+    const noise = [...residual.terms, residual.loads].map((part, q) => {
       const row = sideBySide([floors[q] ?? denseMatrix(1, 0), this.fixedFloors[q]]);
       for (let j = 0; j < row.columns; j++)
         row.values[j] += fraction * Math.sqrt(dot(column(part, j), column(part, j)));

@@ -1,13 +1,12 @@
 import type { Bindings } from "../../expression/compile.js";
 import { column, denseMatrix } from "../../linalg/matrix.js";
-import { nativeKernels } from "../../linalg/reduced-kernels.js";
 import type { Progress } from "../../support/progress.js";
 import { schemeNamed } from "../../time/schemes.js";
-import { Certifier, relativeError } from "../online/certifier.js";
+import { type Certifier, relativeError } from "../online/certifier.js";
 import type { Stability } from "../online/data.js";
 import type { Forcing, Schedule } from "../online/schedule.js";
 import { Enrichment } from "./enrichment.js";
-import { certificateOf, type Projection } from "./projection.js";
+import { Scan } from "./scan.js";
 import type { Subspace } from "./subspace.js";
 
 /** What the stages of a reduction share. */
@@ -20,10 +19,6 @@ export interface Training {
   /** New parameters to validate on. */
   readonly fresh: () => Bindings[];
   readonly pace: (progress: Progress) => Promise<void>;
-}
-
-export function certifierOf(projection: Projection, { stability, schedule }: Training): Certifier {
-  return new Certifier(projection.galerkin, certificateOf(projection, stability), schedule, nativeKernels);
 }
 
 export const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
@@ -42,33 +37,34 @@ export async function growGreedily(
   target: number,
   most: number,
 ): Promise<void> {
-  const { points, forcingAt, pace } = training;
+  const { points, pace } = training;
   const enrichment = new Enrichment(subspace);
   let candidates = points.map((point) => ({ point, bound: Number.POSITIVE_INFINITY }));
   try {
     for (let validations = 0; subspace.basis.count < most; ) {
-      const certifier = certifierOf(subspace.projection, training);
+      const scan = new Scan(subspace.projection, training);
       const progress = { stage: "adding modes", done: subspace.basis.count };
       // Bounds mostly fall as modes come, so a point whose last one is below the worst so far can wait.
       let worst = { point: points[0], bound: 0 };
-      for (const candidate of candidates.sort((a, b) => b.bound - a.bound || 0)) {
-        if (worst.bound > target && candidate.bound <= worst.bound) break;
-        certifier.run(forcingAt(candidate.point));
-        candidate.bound = shortfall(certifier);
-        if (candidate.bound > worst.bound) worst = candidate;
+      for (const batch of scan.batches(candidates.sort((a, b) => b.bound - a.bound || 0))) {
+        const open = batch.filter(({ bound }) => !(worst.bound > target && bound <= worst.bound));
+        if (open.length === 0) break;
+        for (const [k, { certifier }] of scan.run(open.map(({ point }) => point)).entries()) {
+          open[k].bound = shortfall(certifier);
+          if (open[k].bound > worst.bound) worst = open[k];
+        }
         await pace(progress);
       }
       if (worst.bound > target) {
         await pace({ ...progress, detail: `bound ${worst.bound.toPrecision(2)}` });
-        const forcing = forcingAt(worst.point);
-        certifier.run(forcing);
+        const [{ certifier, forcing }] = scan.run([worst.point]);
         if (enrichment.extend(certifier, forcing) === 0) return;
         continue;
       }
       const failures = [];
-      for (const point of validations++ < MOST_VALIDATIONS ? training.fresh() : []) {
-        certifier.run(forcingAt(point));
-        if (shortfall(certifier) > target) failures.push({ point, bound: shortfall(certifier) });
+      for (const batch of scan.batches(validations++ < MOST_VALIDATIONS ? training.fresh() : [])) {
+        const tried = scan.run(batch).map(({ certifier }, k) => ({ point: batch[k], bound: shortfall(certifier) }));
+        failures.push(...tried.filter(({ bound }) => bound > target));
         await pace({ ...progress, stage: "validating" });
       }
       if (failures.length === 0) return;
@@ -115,8 +111,7 @@ export async function growFromSnapshots(
       }
       if (filled > 0) absorb();
       subspace.update();
-      const certifier = certifierOf(subspace.projection, training);
-      certifier.run(training.forcingAt(parameters));
+      const [{ certifier }] = new Scan(subspace.projection, training).run([parameters]);
       if (shortfall(certifier) <= target) break;
     }
   }

@@ -11,6 +11,12 @@ export function relativeError(error: number, norm: number): number {
   return norm > 0 && error > 0 ? error / norm : Number.POSITIVE_INFINITY;
 }
 
+function squareOf(values: Float64Array, start: number, end: number): number {
+  let square = 0;
+  for (let i = start; i < end; i++) square += values[i] * values[i];
+  return square;
+}
+
 /** Runs the model of all the modes, and bounds its distance from the full model. Each run overwrites the last. */
 export class Certifier implements ErrorBounds {
   readonly trajectory: Trajectory;
@@ -47,7 +53,12 @@ export class Certifier implements ErrorBounds {
     for (const stretch of forcing.stretches) {
       this.kernels.residualNorms(certificate.residual, stretch, trajectory.levels, certificate.noise, residuals);
     }
-    this.isProved = boundErrors(certificate, this.schedule, forcing, residuals, this);
+    this.finish(forcing);
+  }
+
+  /** The part of `run` after the states and their residuals. */
+  finish(forcing: Forcing): void {
+    this.isProved = boundErrors(this.certificate, this.schedule, forcing, this.residuals, this);
     this.measureNorms();
   }
 
@@ -56,8 +67,8 @@ export class Certifier implements ErrorBounds {
     const states = this.trajectory.states.values;
     const boundary = this.certificate.boundaryNorm.values;
     for (let n = 0, at = 0; n < this.norms.length; n++, at += width) {
-      let square = 0;
-      for (let i = 0; i < width; i++) {
+      let square = width === height ? squareOf(states, at, at + width) : 0;
+      for (let i = 0; i < width && width > height; i++) {
         let entry = i < height ? states[at + i] : 0;
         for (let k = height; k < width; k++) entry += boundary[i + (k - height) * width] * states[at + k];
         square += entry * entry;
@@ -74,9 +85,11 @@ export class Certifier implements ErrorBounds {
     const [fine, coarse] = [this.trajectory.states.values, answer.states.values];
     const errors = this.l2.slice();
     for (let n = 0; n < errors.length; n++) {
-      let square = 0;
-      for (let i = 0; i < height; i++) {
-        const gap = fine[n * width + i] - (i < modes ? coarse[n * answerWidth + i] : 0);
+      const at = n * width;
+      const answerAt = n * answerWidth;
+      let square = squareOf(fine, at + modes, at + height);
+      for (let i = 0; i < modes; i++) {
+        const gap = fine[at + i] - coarse[answerAt + i];
         square += gap * gap;
       }
       errors[n] += Math.sqrt(square);

@@ -43,8 +43,14 @@ export class Trajectory {
   }
 
   /** False if a matrix was singular or the states are not finite. The coefficients of the modes are then zero. */
-  run({ stretches, prescribed, initial }: Forcing): boolean {
-    const { galerkin, levels } = this;
+  run(forcing: Forcing): boolean {
+    this.start(forcing);
+    return this.finish(forcing.stretches.every((stretch) => this.kernels.march(this.galerkin, stretch, this.levels)));
+  }
+
+  /** The part of `run` before the steps. */
+  start({ prescribed, initial }: Forcing): void {
+    const { galerkin } = this;
     const { height, width } = galerkin;
     const { values, columns: count } = this.states;
     for (let k = height; k < width; k++) {
@@ -54,9 +60,14 @@ export class Trajectory {
     for (let k = 0; k < initial.length; k++) {
       for (let i = 0; i < height; i++) values[i] += initial[k] * galerkin.initial.values[i + k * height];
     }
+  }
+
+  /** The part of `run` after the steps. */
+  finish(marches: boolean): boolean {
+    const { height, width } = this.galerkin;
+    const { values, columns: count } = this.states;
     // What is not finite stays so, except from one steady state to the next.
     const checked = this.schedule.isSteady ? values : values.subarray(values.length - width);
-    const marches = stretches.every((stretch) => this.kernels.march(galerkin, stretch, levels));
     if (marches && checked.every(Number.isFinite)) return true;
     for (let n = 0; n < count; n++) values.fill(0, n * width, n * width + height);
     return false;
