@@ -3,7 +3,7 @@ import { InputError } from "../support/errors.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import { denseOutput } from "./dense-output.js";
 import type { Run, Scheme, State } from "./scheme.js";
-import { checkStability } from "./stability.js";
+import { checkStability, warnOfSwings } from "./stability.js";
 import { controlledStates } from "./step-control.js";
 import { type Stepper, statesAt } from "./stepper.js";
 import { System } from "./system.js";
@@ -20,6 +20,8 @@ export interface Definition {
   accuracy(options: OptionValues): number;
   /** The largest stable step times the model's highest frequency, or for first-order models its fastest decay rate. */
   limit?(options: OptionValues): number;
+  /** The ratio of lengths up to which alternating steps have been found stable, for a scheme that has one. */
+  readonly largestSwing?: number;
   /** True if a step cannot be taken back and tried again. */
   needsGivenSteps?(options: OptionValues): boolean;
   stepper(system: System): Stepper;
@@ -34,6 +36,7 @@ function* states(definition: Definition, model: Model, run: Run): Generator<Stat
       hint: "Give a step in place of the tolerance, or take generalized-alpha, newmark or ujquad.",
     });
   }
+  warnOfSwings(run, name, definition.largestSwing);
   const system = new System(model, run);
   const accuracy = definition.accuracy(run.options);
   let stepper: Stepper | undefined;

@@ -25,6 +25,18 @@ function eventsOf(signals: readonly Expression[], parameters: Bindings, end: num
   return [...events];
 }
 
+/** The times at which the measured records in the signals were taken. */
+function recordedTimes(signals: readonly Expression[]): number[] {
+  const records = new Set<readonly number[]>();
+  for (const signal of signals) {
+    find(signal, (part) => {
+      if (part.kind === "signal") records.add(part.samples.times);
+      return false;
+    });
+  }
+  return [...records].flat();
+}
+
 /** The time signals of a model, sampled far more finely than it is stepped, so that no step passes over a pulse. */
 export class SignalSurvey {
   private readonly times: Float64Array;
@@ -41,7 +53,9 @@ export class SignalSurvey {
     const offsets = Array.from({ length: 60 }, (_, k) => end * 2 ** (-10 - k / 2));
     const near = eventsOf(varying, parameters, end).flatMap((at) => offsets.flatMap((by) => [at - by, at + by]));
     const even = Array.from({ length: EVEN_SAMPLES }, (_, k) => (end * (k + 0.5)) / EVEN_SAMPLES);
-    const times = Float64Array.from([...even, ...near.filter((time) => time > 0 && time < end)]).sort();
+    const times = Float64Array.from(
+      [...even, ...near, ...recordedTimes(varying)].filter((time) => time > 0 && time < end),
+    ).sort();
     this.times = times;
     this.widths = times.map((time, k) => ((times[k + 1] ?? 2 * end - time) - (times[k - 1] ?? -time)) / 2);
     this.valuesAt = signalsAt(varying, parameters);

@@ -1,5 +1,6 @@
 import type { Solver } from "../linalg/algebra.js";
 import { InputError } from "../support/errors.js";
+import type { Run } from "./scheme.js";
 import { addScaled, type System } from "./system.js";
 import { isTimeInvariant } from "./terms.js";
 
@@ -97,5 +98,16 @@ export function checkStability(system: System, scheme: string, limit = Number.PO
     `the step ${Number(step.toPrecision(6))} is past the stability limit of the scheme ${scheme}: the model's ` +
       `${system.order === 2 ? "highest frequency" : "fastest decay rate"} is about ${fastest.toPrecision(4)}`,
     { hint: `Take a step of at most ${roundedDown(longest)}, or the scheme ${unlimited}.` },
+  );
+}
+
+/** A scheme that carries an acceleration of its own can be unstable on steps that lengthen abruptly again and again. */
+export function warnOfSwings({ times, log }: Run, scheme: string, ratio = Number.POSITIVE_INFINITY): void {
+  let count = 0;
+  for (let n = 2; n < times.length; n++) if (times[n] - times[n - 1] > ratio * (times[n - 1] - times[n - 2])) count++;
+  if (count < 3) return;
+  log?.warn(
+    `${count} steps are over ${ratio} times as long as the one before, which can make the scheme ${scheme} unstable. ` +
+      'Take newmark, or give "end" and "step" beside the points.',
   );
 }

@@ -1,4 +1,7 @@
-import { describe, expect, it } from "vitest";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { defineProblem, reduce } from "../../src/index.js";
 import { denseMatrix, portableAlgebra } from "../../src/linalg/index.js";
 import { discretize } from "../../src/space/discretize/index.js";
@@ -22,6 +25,20 @@ describe("step control", () => {
       expectNear(last(await run({ equation: `dtt(u) + u = ${pulse}`, time, outputs }), "u"), [Math.sin(0.6288)], 1e-4);
     },
   );
+
+  it("finds a spike in a measured record", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "spike-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const file = join(folder, "spike.csv");
+    writeFileSync(file, "t,f\n0,0\n0.371199,0\n0.3712,1e6\n0.371201,0\n1,0\n");
+    const solution = await run({
+      equation: "dt(u) + u = f",
+      define: { f: { file } },
+      time: { end: 1, tolerance: 1e-4 },
+      outputs: { u: "u" },
+    });
+    expectNear(last(solution, "u"), [Math.exp(-0.6288)], 1e-4);
+  });
 
   it("crosses a rough start with few factorisations", async () => {
     const cooling = { ...rod, equation: "dt(u) = lap(u)", initial: { u: 1 } };
@@ -126,6 +143,11 @@ describe("stability", () => {
     });
     expect(largest(outputs.u)).toBeLessThan(3);
   });
+});
+
+it.each(["generalized-alpha", "wilson", "newmark"])("%s warns of swinging steps if it minds them", async (scheme) => {
+  const { warnings } = await run({ equation: "dtt(u) = -u", time: { points: [0.1, 1, 1.1, 2, 2.1, 3], scheme } });
+  expect(warnings).toEqual(scheme === "newmark" ? [] : [expect.stringMatching(/unstable/)]);
 });
 
 describe("a singular mass", () => {
