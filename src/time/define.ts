@@ -24,16 +24,17 @@ export interface Definition {
   readonly largestSwing?: number;
   /** True if a step cannot be taken back and tried again. */
   needsGivenSteps?(options: OptionValues): boolean;
-  stepper(system: System): Stepper;
-  /** A faster way through given times than the stepper's. */
+  /** A scheme has a stepper, a march, or both. Step control needs the stepper. */
+  stepper?(system: System): Stepper;
+  /** Goes through given times, and is preferred for them. */
   march?(model: Model, run: Run): Generator<State, void>;
 }
 
 function* states(definition: Definition, model: Model, run: Run): Generator<State, void> {
   const { name, march } = definition;
-  if (run.tolerance && definition.needsGivenSteps?.(run.options)) {
+  if (run.tolerance && (!definition.stepper || definition.needsGivenSteps?.(run.options))) {
     throw new InputError(`the scheme ${name} cannot pick its own steps`, {
-      hint: "Give a step in place of the tolerance, or take generalized-alpha, newmark or ujquad.",
+      hint: `Give a step in place of the tolerance, or take ${definition.equationOrder === 1 ? "bdf2" : "generalized-alpha"}.`,
     });
   }
   warnOfSwings(run, name, definition.largestSwing);
@@ -45,7 +46,8 @@ function* states(definition: Definition, model: Model, run: Run): Generator<Stat
     let steps: Generator<State, void>;
     if (march && !run.tolerance) steps = march(model, run);
     else {
-      stepper = definition.stepper(system);
+      stepper = definition.stepper?.(system);
+      if (!stepper) throw new Error(`the scheme ${name} has neither a stepper nor a march`);
       steps = run.tolerance
         ? controlledStates(system, stepper, { tolerance: run.tolerance, accuracy, longest })
         : statesAt(stepper, run.times);

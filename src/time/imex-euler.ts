@@ -1,9 +1,10 @@
-import { type Model, timeOrder } from "../model/model.js";
+import type { Model } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
+import { defineScheme } from "./define.js";
 import { isEven, stepLength } from "./grid.js";
-import { blowUp } from "./multistep.js";
 import type { Run, Scheme, State } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
+import { blowUp } from "./stepper.js";
 import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
 
 function partOf(model: Model, isReaction: boolean): Model {
@@ -61,14 +62,14 @@ function* states(model: Model, { times, parameters, solver: options, log }: Run)
   }
 }
 
+const marching = defineScheme({ name: "imex-euler", options: {}, equationOrder: 1, accuracy: () => 1, march: states });
+
 /** Backward Euler, but for reactions and sources, which are taken at the old time (Wu and Zhang). */
 export const imexEuler: Scheme = {
-  name: "imex-euler",
-  options: {},
+  ...marching,
   objection(model) {
-    if (timeOrder(model) !== 1) return "it is for equations of first order in time";
     const canTell = model.positions || model.terms.some(({ isReaction }) => isReaction);
-    return canTell ? undefined : "it needs a domain, to tell reactions from terms with a derivative in space";
+    const lack = "it needs a domain, to tell reactions from terms with a derivative in space";
+    return marching.objection(model) ?? (canTell ? undefined : lack);
   },
-  states,
 };

@@ -5,6 +5,7 @@ import { bdf2 } from "./bdf2.js";
 import { convolvedAction } from "./convolved-action.js";
 import { generalizedAlpha } from "./generalized-alpha.js";
 import { hermite } from "./hermite.js";
+import { imexEuler } from "./imex-euler.js";
 import { jquad } from "./jquad.js";
 import { leapfrog } from "./leapfrog.js";
 import { newmark } from "./newmark.js";
@@ -24,6 +25,7 @@ export const SCHEMES: readonly Scheme[] = [
   backwardEuler,
   theta,
   parabolic,
+  imexEuler,
   generalizedAlpha,
   newmark,
   wilson,

@@ -6,7 +6,7 @@ import { countFactorizations, largest, run } from "./runs.js";
 type Time = ProblemDefinition["time"];
 type Case = (order: number, time: Time) => ProblemDefinition;
 
-const ORDERS: Record<string, number> = { "backward-euler": 1, ujquad: 4, hermite: 4 };
+const ORDERS: Record<string, number> = { "backward-euler": 1, "imex-euler": 1, ujquad: 4, hermite: 4 };
 const CONSTANT_ONLY = ["parabolic", "jquad", "uquad", "ujquad", "convolved-action", "hermite"];
 /** Beside the step's matrix, a scheme may factorise the mass: to start, to find its limit, to recover velocities. */
 const MASS_FACTORIZATIONS: Record<string, number> = {
@@ -74,14 +74,18 @@ describe.each(SCHEMES.map(({ name, equationOrder }) => [name, equationOrder] as 
   const accuracy = ORDERS[scheme] ?? 2;
   const even = (steps: number): Time => ({ end: 1, steps, scheme });
   const expectOrder = async (problem: (steps: number) => ProblemDefinition, expected = accuracy): Promise<void> => {
-    const observed = Math.log2((await errorOf(problem(32))) / (await errorOf(problem(64))));
+    // The error of the starting step of bdf2 settles to its order late.
+    const steps = scheme === "bdf2" ? 64 : 32;
+    const observed = Math.log2((await errorOf(problem(steps))) / (await errorOf(problem(2 * steps))));
     expect(observed).toBeGreaterThan(expected - 0.25);
     expect(observed).toBeLessThan(expected + 1.1);
   };
 
-  it.each(Object.entries({ scalar, matrix, mesh }))("has its order on a %s model", (_, problem) =>
-    expectOrder((steps) => problem(order, even(steps))),
-  );
+  it.each(Object.entries({ scalar, matrix, mesh }))("has its order on a %s model", async (kind, problem) => {
+    if (scheme === "imex-euler" && kind !== "mesh")
+      await expect(run(problem(order, even(8)))).rejects.toThrow(/domain/);
+    else await expectOrder((steps) => problem(order, even(steps)));
+  });
 
   it("keeps its order on uneven steps", () =>
     expectOrder((steps) => mesh(order, { points: alternating(steps), scheme })));
@@ -117,9 +121,10 @@ describe.each(SCHEMES.map(({ name, equationOrder }) => [name, equationOrder] as 
 
   it("meets a tolerance", async () => {
     const tolerance = accuracy === 1 ? 1e-2 : 1e-5;
-    const running = run(matrix(order, { end: 4, tolerance, scheme }));
-    if (scheme === "three-level") return expect(running).rejects.toThrow(/cannot pick its own steps/);
-    const { outputs, times } = await running;
+    const time = { end: 4, tolerance, scheme };
+    if (["three-level", "imex-euler"].includes(scheme))
+      return expect(run(mesh(order, time))).rejects.toThrow(/its own steps/);
+    const { outputs, times } = await run(matrix(order, time));
     expect(times.at(-1)).toBe(4);
     expect(largest(outputs.error)).toBeLessThan(1.5 * tolerance);
     expect(largest(outputs.error)).toBeGreaterThan(tolerance / 300);
