@@ -17,3 +17,7 @@ export function describeExtent(extent: readonly (readonly number[])[]): string {
     .map((ends, axis) => `${"xyz"[axis]} from ${ends.map((x) => +x.toPrecision(10)).join(" to ")}`)
     .join(", ");
 }
+
+export function formatPoint(point: readonly number[]): string {
+  return `(${point.map((x) => Number(x.toPrecision(6))).join(", ")})`;
+}

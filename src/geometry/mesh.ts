@@ -1,3 +1,5 @@
+import type { KnotSpans } from "./nurbs/span-mesh.js";
+
 export type CellShape = "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "hexahedron";
 
 /** Cells of one shape. Each lists its points in VTK's order; order 2 is the complete set (3, 6, 9, 10 or 27 points). */
@@ -30,6 +32,8 @@ export interface Mesh {
   readonly gridLines?: readonly Float64Array[];
   /** The axes of such a grid along which functions repeat. Their sides keep their points, but are not in `boundary`. */
   readonly periodicAxes?: readonly number[];
+  /** For a NURBS domain: the exact patches, whose spans are the cells. */
+  readonly spans?: KnotSpans;
 }
 
 export function pointCount(mesh: Mesh): number {

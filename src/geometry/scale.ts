@@ -9,5 +9,13 @@ export function scale(mesh: Mesh, factor: number): Mesh {
     });
   }
   const times = (coordinates: Float64Array): Float64Array => coordinates.map((x) => x * factor);
-  return { ...mesh, points: times(mesh.points), ...(mesh.gridLines && { gridLines: mesh.gridLines.map(times) }) };
+  const { gridLines, spans } = mesh;
+  return {
+    ...mesh,
+    points: times(mesh.points),
+    ...(gridLines && { gridLines: gridLines.map(times) }),
+    ...(spans && {
+      spans: { ...spans, patches: spans.patches.map((patch) => ({ ...patch, net: patch.net.map(times) })) },
+    }),
+  };
 }

@@ -7,6 +7,7 @@ import { cellCentres, facetCentres } from "../../geometry/centres.js";
 import { selectFacets } from "../../geometry/facets.js";
 import { type Grading, grid } from "../../geometry/grid.js";
 import type { Mesh } from "../../geometry/mesh.js";
+import { nurbsMesh } from "../../geometry/nurbs/span-mesh.js";
 import { refine } from "../../geometry/refine.js";
 import { scale } from "../../geometry/scale.js";
 import { SPACE_METHODS } from "../../space/methods.js";
@@ -14,36 +15,45 @@ import { InputError, withPlace } from "../../support/errors.js";
 import { readBytes } from "../files.js";
 import { parseGmsh } from "../gmsh/parse.js";
 import type { KeyPath } from "./document.js";
+import { type NurbsData, type NurbsOutline, outlineNurbs } from "./nurbs.js";
 import { type Origin, pathFrom, type RawScalar, type Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
-type DomainData = NonNullable<ProblemData["domain"]>;
+type DomainData = NonNullable<ProblemData["domain"]> & { nurbs?: NurbsData };
 
 const GRID_KINDS = ["interval", "rectangle", "box"] as const;
-const GRID_KEYS = ["cells", "shape", "diagonal", "grading", "without"] as const;
+const GRID_KEYS = ["shape", "diagonal", "grading", "without"] as const;
 
 /** What can be known of a domain before any expression is read. */
 export interface DomainOutline {
   readonly dimension: number;
   readonly meshFromFile?: Mesh;
+  readonly nurbs?: NurbsOutline;
 }
 
-export function outlineDomain({ domain }: ProblemData, origin: Origin): DomainOutline {
-  const kinds = [...GRID_KINDS, "mesh" as const].filter((kind) => domain?.[kind] !== undefined);
+export function outlineDomain({ domain }: { domain?: DomainData | null }, origin: Origin): DomainOutline {
+  const kinds = ([...GRID_KINDS, "mesh", "nurbs"] as const).filter((kind) => domain?.[kind] !== undefined);
   if (!domain || kinds.length !== 1) {
-    throw new InputError("the domain needs exactly one of the keys interval, rectangle, box and mesh", {
+    throw new InputError("the domain needs exactly one of the keys interval, rectangle, box, mesh and nurbs", {
       place: origin.locate(["domain"]),
       hint: "For example: domain: {rectangle: [[0, 1], [0, 1]], cells: 32}",
     });
   }
-  if (domain.mesh === undefined) return { dimension: domain.interval ? 1 : domain.rectangle ? 2 : 3 };
-  const stray = GRID_KEYS.find((key) => domain[key] !== undefined);
-  if (stray) {
-    throw new InputError(`"${stray}" is for generated grids, not for a mesh file`, {
+  const refuse = (keys: readonly (keyof DomainData)[], kind: string, hint: string): void => {
+    const stray = keys.find((key) => domain[key] !== undefined);
+    if (!stray) return;
+    throw new InputError(`"${stray}" is for generated grids, not for ${kind}`, {
       place: origin.locate(["domain", stray], "key"),
-      hint: 'A mesh file takes "refine" and "scale".',
+      hint,
     });
+  };
+  if (domain.nurbs !== undefined) {
+    refuse(GRID_KEYS, "a NURBS domain", 'A NURBS domain takes "cells", "refine" and "scale".');
+    const nurbs = outlineNurbs(domain.nurbs, origin);
+    return { dimension: nurbs.dimension, nurbs };
   }
+  if (domain.mesh === undefined) return { dimension: domain.interval ? 1 : domain.rectangle ? 2 : 3 };
+  refuse(["cells", ...GRID_KEYS], "a mesh file", 'A mesh file takes "refine" and "scale".');
   const path = pathFrom(origin, domain.mesh);
   const meshFromFile = withPlace(origin.locate(["domain", "mesh"]), () => parseGmsh(readBytes(path), path));
   return { dimension: meshFromFile.dimension, meshFromFile };
@@ -81,20 +91,39 @@ function perAxis<T>(raw: RawScalar | RawScalar[], path: KeyPath, read: (item: Ra
   return Array.isArray(raw) ? raw.map((item, axis) => read(item, [...path, axis])) : read(raw, path);
 }
 
-function readGrid(reader: Reader, domain: DomainData, defaultCells: number | undefined): Mesh {
-  const { interval, rectangle, box, cells = defaultCells, shape, diagonal, grading, without } = domain;
+function readCells(reader: Reader, cells: DomainData["cells"]): number | number[] {
+  if (cells === undefined)
+    reader.fail(["domain"], 'the key "cells" is missing', "Say how many cells lie along each axis, as in cells: 32.");
+  return perAxis(cells, ["domain", "cells"], (item, path) => reader.count(item, path));
+}
+
+function readNurbs(reader: Reader, domain: DomainData, nurbs: NurbsOutline, times: number): Mesh {
+  const geometry = nurbs.geometry(reader);
+  reader.warnings.push(...geometry.warnings);
+  const given = readCells(reader, domain.cells);
+  const cells = Array.isArray(given) ? given : new Array<number>(nurbs.dimension).fill(given);
+  if (cells.length !== nurbs.dimension) {
+    reader.fail(
+      ["domain", "cells"],
+      `cells has ${cells.length} entries, but the patches have ${nurbs.dimension} directions`,
+      "Give one for each direction, or a single one for all.",
+    );
+  }
+  return reader.at(["domain", "cells"], () => nurbsMesh(geometry, cells, times));
+}
+
+function readGrid(reader: Reader, domain: DomainData): Mesh {
+  const { interval, rectangle, box, cells, shape, diagonal, grading, without } = domain;
   const kind = GRID_KINDS[reader.scope.dimension - 1];
   const extent = (interval ? [interval] : (rectangle ?? box ?? [])).map((ends, axis): [number, number] => {
     const path = interval ? ["domain", kind] : ["domain", kind, axis];
     return [reader.number(ends[0], [...path, 0]), reader.number(ends[1], [...path, 1])];
   });
-  if (cells === undefined)
-    reader.fail(["domain"], 'the key "cells" is missing', "Say how many cells lie along each axis, as in cells: 32.");
   return grid({
     extent,
     shape,
     diagonal,
-    cells: perAxis(cells, ["domain", "cells"], (item, path) => reader.count(item, path)),
+    cells: readCells(reader, cells),
     grading:
       grading === undefined
         ? undefined
@@ -138,15 +167,15 @@ function withNamed<Part>(
   return parts;
 }
 
-export function readMesh(reader: Reader, data: ProblemData, { meshFromFile }: DomainOutline): Mesh {
-  const domain = data.domain ?? {};
+export function readMesh(reader: Reader, data: ProblemData, { meshFromFile, nurbs }: DomainOutline): Mesh {
   const defaultCells = SPACE_METHODS.find(({ name }) => name === data.space?.method)?.defaultCells;
+  const domain = { ...data.domain, cells: data.domain?.cells ?? defaultCells };
   const mesh = reader.at(["domain"], () => {
-    const coarse = meshFromFile ?? readGrid(reader, domain, defaultCells);
+    const times = reader.count(domain.refine ?? 0, ["domain", "refine"], 0);
+    const coarse = nurbs ? readNurbs(reader, domain, nurbs, times) : (meshFromFile ?? readGrid(reader, domain));
     const scaled =
       domain.scale === undefined ? coarse : scale(coarse, reader.positive(domain.scale, ["domain", "scale"]));
-    const times = reader.count(domain.refine ?? 0, ["domain", "refine"], 0);
-    return times > 0 ? refine(scaled, times) : scaled;
+    return times > 0 && !nurbs ? refine(scaled, times) : scaled;
   });
   const { boundary } = mesh;
   return {
