@@ -13,7 +13,7 @@ function thetaRule(theta: number): MultistepRule {
   };
 }
 
-/** Below the limit of zero-stability, 1 + √2 (Grigorieff, 1983). */
+/** Below the limit of zero-stability, 1 + √2. */
 const LARGEST_STEP_RATIO = 2;
 
 /** With θ = 2/3 the starting step has the matrix of the others, and its error keeps the run second order. */
