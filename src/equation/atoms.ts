@@ -18,6 +18,7 @@ import type { Facets } from "../geometry/mesh.js";
 import type { SparseMatrix } from "../linalg/matrix.js";
 import type { TimeOperator } from "../model/model.js";
 import { InputError } from "../support/errors.js";
+import { refuseDirac } from "./point-loads.js";
 import { isSpatial } from "./symbols.js";
 
 export interface NamedMatrix {
@@ -122,6 +123,7 @@ export class Atoms {
   }
 
   measure(atom: MeasureAtom): Expression {
+    refuseDirac(atom.operands, "in an output");
     const text = [...atom.operands.map(format), atom.label].filter(Boolean).join(", ");
     return this.register(`${atom.kind}(${text})#${atom.operands.map(({ key }) => key)} ${atom.label}`, atom);
   }
@@ -133,6 +135,7 @@ export class Atoms {
   }
 
   spaceDerivative(expression: Expression, axis: number): Expression {
+    refuseDirac([expression], "under a derivative in space");
     const isFlux = this.occurIn(
       expression,
       (atom) => atom.kind === "divergence" || (atom.kind === "field" && atom.slot > 0),
@@ -147,6 +150,7 @@ export class Atoms {
 
   /** Δ² of a known function plus multiples of fields. */
   bilaplacian(expression: Expression, dimension: number): Expression {
+    refuseDirac([expression], "under a derivative in space");
     const { coefficients, known, nonlinear } = linearParts(expression, this.has);
     const laplacian = (operand: Expression): Expression =>
       add(...AXES.slice(0, dimension).map((axis) => derivative(derivative(operand, axis), axis)));

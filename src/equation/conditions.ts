@@ -5,6 +5,7 @@ import type { Facets } from "../geometry/mesh.js";
 import { InputError, type Place } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
 import { checkArity, type Dialect } from "./elaborate.js";
+import { refuseDirac } from "./point-loads.js";
 import type { Scope } from "./scope.js";
 import { NORMALS } from "./symbols.js";
 import { entriesOf, mapEntries, type Value, zipEntries } from "./value.js";
@@ -82,6 +83,7 @@ function solveCondition(left: Expression, right: Expression, atoms: Atoms): Omit
 /** The conditions that an equation states on some facets, one for each component. */
 export function readConditions(source: SourceText, facets: Facets, scope: Scope): Condition[] {
   const sides = scope.readEquation(source, conditionDialect(scope));
+  refuseDirac(entriesOf(sides), "in a boundary condition");
   const [lefts, rights] = [0, 1].map((side) => entriesOf(zipEntries(sides, (...pair) => pair[side])));
   return lefts.map((left, i) => ({ ...solveCondition(left, rights[i], scope.atoms), facets, place: source.place(0) }));
 }

@@ -9,12 +9,14 @@ import {
   isCondition,
   multiply,
   power,
+  symbol,
   ZERO,
 } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
 import { asTensor, inThreeDimensions, stressOf, symmetricPartOf, type Tensor, trace, vonMises } from "./elasticity.js";
-import { asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
+import { diracSymbol } from "./symbols.js";
+import { asNumber, asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
 
 export interface OperatorContext {
   readonly dimension: number;
@@ -90,6 +92,13 @@ function equivalentStress([first, ...constants]: Value[], context: OperatorConte
   throw new InputError("von_mises takes a stress, or a displacement with lambda and mu");
 }
 
+function dirac(coordinates: Value[], { dimension }: OperatorContext): Expression {
+  if (dimension === 0) throw new InputError("dirac needs a domain");
+  if (coordinates.length !== dimension)
+    throw new InputError(`dirac takes the ${dimension} coordinate${dimension > 1 ? "s" : ""} of a point here`);
+  return symbol(diracSymbol(coordinates.map((coordinate) => asNumber(coordinate, "a coordinate of dirac"))));
+}
+
 const along = (axis: number): Operator => ({
   arity: [1, 1],
   apply: ([value], context) => partial(value, axis, context),
@@ -130,6 +139,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     strain: { arity: [1, 1], apply: ([value], context) => strainOf(value, context) },
     stress: { arity: [3, 3], apply: ([value, ...constants], context) => hooke(strainOf(value, context), constants) },
     von_mises: { arity: [1, 3], apply: equivalentStress },
+    dirac: { arity: [1, Number.POSITIVE_INFINITY], apply: dirac },
     bilap: entrywise((x, context) => context.atoms.bilaplacian(x, axesOf(context).length)),
     lap: { arity: [1, 1], apply: ([value], context) => divergence(gradient(value, context), context) },
   }),

@@ -17,10 +17,16 @@ export interface OutputDefinition {
   readonly isList: boolean;
 }
 
+/** A function of the solution to draw. A tensor has the nine entries of its rows. */
+export interface FieldDefinition {
+  readonly name: string;
+  readonly components: readonly Expression[];
+}
+
 export interface SpaceSettings {
   readonly method: string;
   readonly options: OptionValues;
-  readonly initial?: "interpolate" | "l2" | "ritz";
+  readonly initial?: "interpolate" | "l2" | "ritz" | "sobolev";
 }
 
 export interface TimeSettings {
@@ -72,6 +78,8 @@ export interface Problem {
   readonly exact: ReadonlyMap<string, readonly Expression[]>;
   /** @internal */
   readonly outputs: readonly OutputDefinition[];
+  /** @internal */
+  readonly fields?: readonly FieldDefinition[];
   /** @internal */
   readonly space: SpaceSettings;
   /** @internal Absent for a steady problem. */

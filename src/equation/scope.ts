@@ -7,8 +7,9 @@ import { Arrays } from "./arrays.js";
 import { Atoms } from "./atoms.js";
 import { type Dialect, Elaborator, type Names } from "./elaborate.js";
 import { OPERATORS } from "./operators.js";
+import { refuseDirac } from "./point-loads.js";
 import { isSpatial } from "./symbols.js";
-import type { Value } from "./value.js";
+import { entriesOf, type Value } from "./value.js";
 
 export interface Unknown {
   readonly name: string;
@@ -108,7 +109,11 @@ export class Scope implements Names {
   }
 
   read(source: SourceText, dialect?: Dialect): Value {
-    return new Elaborator(source, this, dialect).value(parseExpression(source));
+    const elaborator = new Elaborator(source, this, dialect);
+    const value = elaborator.value(parseExpression(source));
+    // A definition is judged where it is used.
+    if (this.pending.length === 0) elaborator.at(0, () => refuseDirac(entriesOf(value), "outside an equation"));
+    return value;
   }
 
   readEquation(source: SourceText, dialect?: Dialect): [left: Value, right: Value] {

@@ -15,6 +15,7 @@ import {
 } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
 import { type Atom, type Atoms, BILAPLACIAN } from "./atoms.js";
+import { checkPointLoads } from "./point-loads.js";
 import { isSpatial } from "./symbols.js";
 
 /**
@@ -37,6 +38,7 @@ function jumpsInSpace(expression: Expression): boolean {
 
 /** The weak form of `residual = 0`. */
 export function weakEquation(residual: Expression, atoms: Atoms, dimension: number): WeakEquation {
+  checkPointLoads(residual, atoms.has);
   const isDivergence = (name: string): boolean => atoms.get(name)?.kind === "divergence";
   const { coefficients, known, nonlinear } = linearParts(residual, isDivergence);
   if (!isZero(nonlinear)) {
@@ -91,6 +93,6 @@ export function rigidityOf({ slots }: WeakEquation, atoms: Atoms, field: number)
   return coefficientOf(slots[0], atoms.field(field, BILAPLACIAN));
 }
 
-function coefficientOf(expression: Expression, atom: Expression): Expression {
+export function coefficientOf(expression: Expression, atom: Expression): Expression {
   return atom.kind === "symbol" ? derivative(expression, atom.name) : ZERO;
 }

@@ -2,6 +2,7 @@ import type { Bindings } from "../expression/compile.js";
 import type { Mesh } from "../geometry/mesh.js";
 import type { Matrix } from "../linalg/matrix.js";
 import type { Model } from "../model/model.js";
+import type { Field } from "./fields.js";
 
 /** How to draw states. */
 export interface Picture {
@@ -30,6 +31,8 @@ export interface Discretization {
   l2Product(): Matrix;
   /** Nothing for a problem without a domain. */
   picture(): Picture | undefined;
+  /** What the problem lists under `fields`, at the points of the picture. */
+  derivedFields?(state: Float64Array, bindings: Bindings): Field[];
   /** The distance of each unknown from its exact solution, where the problem gives one. */
   errors?(state: Float64Array, bindings: Bindings): Record<string, ErrorNorms>;
 }

@@ -3,7 +3,7 @@ import type { Algebra } from "../linalg/algebra.js";
 import { InputError } from "../support/errors.js";
 import type { Picture } from "./discretization.js";
 
-/** An unknown at the points of a mesh: `components` numbers for each point. */
+/** A function at the points of a mesh: `components` numbers for each point. */
 export interface Field {
   readonly name: string;
   readonly components: number;

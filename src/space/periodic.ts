@@ -53,11 +53,16 @@ class PeriodicSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
   readonly warnings: readonly string[];
+  readonly takesPointLoads?: boolean;
+  readonly draw?: Space["draw"];
   private readonly joined: Identification;
 
   constructor(private readonly open: Space) {
     this.mesh = open.mesh;
     this.warnings = open.warnings;
+    this.takesPointLoads = open.takesPointLoads;
+    const draw = open.draw?.bind(open);
+    this.draw = draw && ((expression, bindings, fields) => draw(expression, bindings, this.opened(fields)));
     this.joined = new Identification(imagesOf(open));
     const { originals } = this.joined;
     const { rows, values } = open.positions;
@@ -122,7 +127,8 @@ class PeriodicSpace implements Space {
     const nodes = this.open.nodes(support);
     return {
       rows: this.joined.columns(toSparse(nodes.rows)),
-      tabulate: (expression, bindings, fields = []) => nodes.tabulate(expression, bindings, this.opened(fields)),
+      tabulate: (expression, bindings, fields = [], merge = undefined) =>
+        nodes.tabulate(expression, bindings, this.opened(fields), merge),
     };
   }
 

@@ -36,6 +36,9 @@ export interface FieldSymbol {
   readonly dofs: Float64Array;
 }
 
+/** What a node takes of the values that the cells round it give it, where those differ. */
+export type Merge = "mean" | "max" | "min";
+
 export interface SparseRow {
   readonly dofs: Int32Array;
   readonly weights: Float64Array;
@@ -57,6 +60,8 @@ export interface Space {
 
   /** True where degrees of freedom are not values at nodes, so that initial data are projected by default. */
   readonly isModal?: boolean;
+  /** True where the load of a unit force at a point is the `pointRow` of the value there. */
+  readonly takesPointLoads?: boolean;
 
   /** The equations' rows: the sum of the integrals, with a row for each test function. */
   operator(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
@@ -83,10 +88,12 @@ export interface Space {
   /** The nodes over which maxima are taken: all, or those on a support. `rows` gives a function's values there. */
   nodes(support?: Support): {
     readonly rows: Matrix;
-    tabulate(expression: Expression, bindings?: Bindings, fields?: readonly FieldSymbol[]): Float64Array;
+    tabulate(expression: Expression, bindings?: Bindings, fields?: readonly FieldSymbol[], merge?: Merge): Float64Array;
   };
   /** A mesh to draw on, and the matrix that gives a function's values at its points. */
   picture(): { readonly mesh: Mesh; readonly rows: Matrix };
+  /** An expression in the fields at the points of the picture. */
+  draw?(expression: Expression, bindings: Bindings, fields: readonly FieldSymbol[]): Float64Array;
 }
 
 /** A linear integral as a bilinear one whose trial function is 1. */

@@ -1,5 +1,5 @@
 import type { Atoms, FieldAtom } from "../../equation/atoms.js";
-import { isSpatial } from "../../equation/symbols.js";
+import { isDirac, isSpatial } from "../../equation/symbols.js";
 import type { Bindings } from "../../expression/compile.js";
 import { format } from "../../expression/format.js";
 import { linearParts } from "../../expression/linear.js";
@@ -10,6 +10,7 @@ import type { TimeOperator } from "../../model/model.js";
 import { InputError, type Place, withPlace } from "../../support/errors.js";
 import { type BilinearIntegral, type Slot, type Space, VALUE } from "../space.js";
 import type { Block } from "./layout.js";
+import { addPointLoads, requirePointLoads } from "./point-loads.js";
 import { groupBy, type Setting } from "./setting.js";
 
 /** ∫ coefficient · (test slot of v) in a field's equation, over the domain or over some facets. */
@@ -24,6 +25,9 @@ export interface Entry {
 export interface OperatorEntry extends Entry {
   readonly trial: FieldAtom;
 }
+
+/** What it takes to test forms. */
+export type Tests = Pick<Space, "operator" | "load" | "pointRow" | "mesh">;
 
 /** Σ operator entries = Σ load entries. */
 export interface LinearForms {
@@ -45,7 +49,9 @@ export function fieldParts(
 }
 
 /** The whole weak form, flux conditions included, as entries whose coefficients still hold the unknowns. */
-export function residualEntries({ problem, bind }: Setting): Entry[] {
+export function residualEntries({ problem, space, bind }: Setting): Entry[] {
+  const sources = problem.equations.map(({ slots }) => slots[0]);
+  withPlace(problem.placeOf("equation"), () => requirePointLoads(space, sources));
   const inside = problem.equations.flatMap(({ slots }, field) => {
     const unknown = problem.unknowns.findIndex(({ fields }) => fields.includes(field));
     return slots.map((slot, test) => ({
@@ -122,7 +128,7 @@ function integralsOf(entries: readonly OperatorEntry[]): BilinearIntegral[] {
   }));
 }
 
-export function assembleBlocks(space: Space, entries: readonly OperatorEntry[], bindings?: Bindings): Block[] {
+export function assembleBlocks(space: Tests, entries: readonly OperatorEntry[], bindings?: Bindings): Block[] {
   return groupBy(entries, ({ field, trial }) => `${field} ${trial.field}`).map((group) => ({
     row: group[0].field,
     column: group[0].trial.field,
@@ -131,10 +137,15 @@ export function assembleBlocks(space: Space, entries: readonly OperatorEntry[], 
 }
 
 /** The load of entries that belong to one field's equation. */
-export function assembleLoad(space: Space, entries: readonly Entry[], bindings?: Bindings): Float64Array {
-  const integrals = groupBy(entries, ({ facets }) => facets).map((group) => ({
+export function assembleLoad(space: Tests, entries: readonly Entry[], bindings?: Bindings): Float64Array {
+  const parts = entries.map((entry) => ({ ...entry, ...linearParts(entry.coefficient, isDirac) }));
+  const integrals = groupBy(parts, ({ facets }) => facets).map((group) => ({
     facets: group[0].facets,
-    entries: group.map(({ test, coefficient }) => ({ slot: test, coefficient })),
+    entries: group.map(({ test, known }) => ({ slot: test, coefficient: known })),
   }));
-  return withPlace(entries[0].place, () => space.load(integrals, bindings));
+  return withPlace(entries[0].place, () => {
+    const load = space.load(integrals, bindings);
+    for (const { coefficients } of parts) addPointLoads(load, space, coefficients, bindings);
+    return load;
+  });
 }

@@ -1,11 +1,12 @@
+import { BILAPLACIAN } from "../../equation/atoms.js";
 import { isSpatial } from "../../equation/symbols.js";
 import { derivative } from "../../expression/derivative.js";
 import { AXES, dependsOn, type Expression, multiply, ONE, substitute, TIME } from "../../expression/tree.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { Source } from "../../model/source.js";
 import { InputError, withPlace } from "../../support/errors.js";
-import { VALUE } from "../space.js";
-import { assembleBlocks, type OperatorEntry } from "./forms.js";
+import { type Space, VALUE } from "../space.js";
+import { assembleBlocks, type OperatorEntry, type Tests } from "./forms.js";
 import type { Setting } from "./setting.js";
 import { loadVector, prescribedEntries, prescribedVector, splitSource } from "./sources.js";
 
@@ -32,6 +33,40 @@ function massEntry({ problem }: Setting, field: number): OperatorEntry {
   return { field, test: VALUE, trial, coefficient: ONE, place: problem.placeOf("initial") };
 }
 
+function requireFixed({ problem }: Setting, form: readonly OperatorEntry[], what: string): void {
+  if (!form.some(({ coefficient }) => dependsOn(coefficient, (name) => !isSpatial(name)))) return;
+  throw new InputError(`${what} that depends on the parameters cannot be reduced`, {
+    place: problem.placeOf("space", "initial"),
+    hint: 'Take "l2" or "interpolate".',
+  });
+}
+
+/** The form of each unknown's highest time derivative in its own equation (Luo, 2016), or else the mass. */
+function sobolevForm(setting: Setting, operator: readonly OperatorEntry[]): OperatorEntry[] {
+  return setting.problem.unknowns.flatMap(({ fields }) => {
+    const own = operator.filter(
+      ({ field, trial }) => fields.includes(field) && fields.includes(trial.field) && trial.slot !== BILAPLACIAN,
+    );
+    const highest = Math.max(1, ...own.map(({ trial }) => trial.time.order));
+    const form = own
+      .filter(({ trial }) => trial.time.order === highest)
+      .map((entry) => ({ ...entry, coefficient: atStart(entry.coefficient) }));
+    requireFixed(setting, form, "a Sobolev projection with a form");
+    return form.length > 0 ? form : fields.map((field) => massEntry(setting, field));
+  });
+}
+
+/** A space's rows, with its own functions to test with. */
+function galerkin(space: Space): Tests {
+  const { mesh } = space;
+  return {
+    operator: space.product.bind(space),
+    load: space.functional.bind(space),
+    pointRow: space.pointRow.bind(space),
+    mesh,
+  };
+}
+
 /** The second-order part of each field's own stiffness, with the mass added where that alone would be singular. */
 function ritzForm(setting: Setting, operator: readonly OperatorEntry[]): OperatorEntry[] {
   const { problem } = setting;
@@ -46,12 +81,7 @@ function ritzForm(setting: Setting, operator: readonly OperatorEntry[]): Operato
           trial.slot > 0,
       )
       .map((entry) => ({ ...entry, coefficient: atStart(entry.coefficient) }));
-    if (stiffness.some(({ coefficient }) => dependsOn(coefficient, (name) => !isSpatial(name)))) {
-      throw new InputError("a Ritz projection with a stiffness that depends on the parameters cannot be reduced", {
-        place: problem.placeOf("space", "initial"),
-        hint: 'Take "l2" or "interpolate".',
-      });
-    }
+    requireFixed(setting, stiffness, "a Ritz projection with a stiffness");
     const isHeld = (field: number): boolean =>
       problem.conditions.some((condition) => condition.kind === "value" && condition.field === field);
     return [
@@ -67,9 +97,10 @@ function projected(
   form: readonly OperatorEntry[],
   functions: readonly Expression[],
   order: number,
+  tests: Tests = setting.space,
 ): Source {
   const { space, layout } = setting;
-  const { matrix, coupling } = layout.operatorBlocks(assembleBlocks(space, form));
+  const { matrix, coupling } = layout.operatorBlocks(assembleBlocks(tests, form));
   const loads = form.map((entry) => {
     const { field, slot } = entry.trial;
     const known = slot === VALUE ? functions[field] : derivative(functions[field], AXES[slot - 1]);
@@ -81,7 +112,7 @@ function projected(
   }));
   return splitSource(layout.freeCount, [...loads, ...prescribed], (group, bindings) => {
     const vector = loadVector(
-      setting,
+      { space: tests, layout },
       group.filter((entry) => "field" in entry),
       bindings,
     );
@@ -111,6 +142,8 @@ export function initialSources(setting: Setting, operator: readonly OperatorEntr
   return problem.initial.map((given, order) => {
     const functions = given.map((expression) => atStart(bind(expression)));
     if (method === "interpolate") return interpolated(setting, functions);
+    if (method === "sobolev")
+      return projected(setting, sobolevForm(setting, operator), functions, order, galerkin(setting.space));
     const form =
       method === "ritz" ? ritzForm(setting, operator) : functions.map((_, field) => massEntry(setting, field));
     return projected(setting, form, functions, order);

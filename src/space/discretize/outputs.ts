@@ -1,9 +1,8 @@
 import type { Atom, FieldAtom, MeasureAtom } from "../../equation/atoms.js";
 import { plainField } from "../../equation/conditions.js";
-import { isSpatial, regionOf } from "../../equation/symbols.js";
+import { isSpatial } from "../../equation/symbols.js";
 import { evaluate } from "../../expression/compile.js";
 import {
-  AXES,
   add,
   constant,
   dependsOn,
@@ -14,9 +13,7 @@ import {
   power,
   replace,
   scale,
-  substitute,
 } from "../../expression/tree.js";
-import { locate } from "../../geometry/locate.js";
 import type { Outputs } from "../../model/outputs.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { VALUE } from "../space.js";
@@ -24,6 +21,7 @@ import { energyOf, stateTerms } from "./energy.js";
 import { fluxFunctional } from "./flux.js";
 import { fieldParts } from "./forms.js";
 import { type FunctionalEntry, Measurements } from "./measurements.js";
+import { atPoint } from "./point-loads.js";
 import { groupBy, type Setting } from "./setting.js";
 
 /** Writes each atom of the outputs in terms of measurements. */
@@ -80,18 +78,13 @@ class OutputLowering {
 
   private pointValue({ operands: [operand], where: { point = [] }, label }: MeasureAtom): Expression {
     const { space } = this.setting;
-    const values: Record<string, number> = Object.fromEntries(point.map((value, axis) => [AXES[axis], value]));
-    for (const name of operand.symbols) {
-      const cells = space.mesh.regions.get(regionOf(name) ?? "");
-      if (cells) values[name] = Number(cells.includes(locate(space.mesh, point).cell));
-    }
-    const atPoint = (trial: FieldAtom): Expression => {
+    const valueThere = (trial: FieldAtom): Expression => {
       const { dofs, weights } = space.pointRow(point, trial.slot);
       const row = new Float64Array(space.size);
       for (const [i, dof] of dofs.entries()) row[dof] += weights[i];
       return this.measurements.linear([{ coefficient: ONE, trial, weights: () => row }]);
     };
-    return this.lower(substitute(operand, values), atPoint, label);
+    return this.lower(atPoint(operand, space.mesh, point), valueThere, label);
   }
 
   private integral({ operands: [operand], where }: MeasureAtom): Expression {
@@ -159,7 +152,7 @@ class OutputLowering {
     const field = plainField(operand, problem.atoms);
     if (field !== undefined) return this.measurements.add({ kind, rows: layout.stateRows(field, nodes.rows) });
     return this.measurements.general([operand], (values, bindings) =>
-      nodes.tabulate(operand, bindings, values).reduce((a, b) => Math[kind](a, b)),
+      nodes.tabulate(operand, bindings, values, kind).reduce((a, b) => Math[kind](a, b)),
     );
   }
 }

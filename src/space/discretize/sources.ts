@@ -6,7 +6,7 @@ import { type Expression, isZero, TIME } from "../../expression/tree.js";
 import { fromColumns } from "../../linalg/matrix.js";
 import type { Source, UnsplitSource } from "../../model/source.js";
 import { withPlace } from "../../support/errors.js";
-import { assembleLoad, type Entry, splitEntries } from "./forms.js";
+import { assembleLoad, type Entry, splitEntries, type Tests } from "./forms.js";
 import { groupBy, isAllZero, type Setting } from "./setting.js";
 
 interface HasCoefficient {
@@ -54,7 +54,11 @@ export function splitSource<Item extends HasCoefficient>(
 }
 
 /** The load on the free unknowns. */
-export function loadVector({ space, layout }: Setting, entries: readonly Entry[], bindings: Bindings): Float64Array {
+export function loadVector(
+  { space, layout }: Pick<Setting, "layout"> & { readonly space: Tests },
+  entries: readonly Entry[],
+  bindings: Bindings,
+): Float64Array {
   const load = new Float64Array(layout.freeCount);
   for (const group of groupBy(entries, ({ place }) => place)) {
     for (const ofField of groupBy(group, ({ field }) => field))

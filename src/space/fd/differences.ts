@@ -5,11 +5,13 @@ import type { Facets, Mesh } from "../../geometry/mesh.js";
 import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { checkSlot, regionsIn, symbolsIn } from "../coefficients.js";
 import { countUp, pick, selection } from "../indices.js";
+import { NodalValues } from "../nodal-values.js";
 import { withPeriodicSides } from "../periodic.js";
 import {
   type BilinearIntegral,
   type FieldSymbol,
   type LinearIntegral,
+  type Merge,
   paired,
   type Slot,
   type Space,
@@ -28,6 +30,7 @@ class DifferenceSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
   readonly warnings: readonly string[] = [];
+  readonly takesPointLoads = true;
   private readonly patches: Patching;
   private readonly assemble: (terms: readonly Term[]) => SparseMatrix;
 
@@ -117,12 +120,17 @@ class DifferenceSpace implements Space {
     const dofs = this.dofsOn(support);
     return {
       rows: selection(dofs, this.size),
-      tabulate: (expression, bindings = {}, fields = []) => this.atNodes(support, dofs, expression, bindings, fields),
+      tabulate: (expression, bindings = {}, fields = [], merge = undefined) =>
+        this.atNodes(support, dofs, expression, bindings, fields, merge),
     };
   }
 
   picture(): { mesh: Mesh; rows: SparseMatrix } {
     return { mesh: this.mesh, rows: selection(countUp(this.size), this.size) };
+  }
+
+  draw(expression: Expression, bindings: Bindings, fields: readonly FieldSymbol[]): Float64Array {
+    return this.nodes().tabulate(expression, bindings, fields, "mean");
   }
 
   private terms(integrals: readonly BilinearIntegral[], bindings: Bindings, oneSided = false): Term[] {
@@ -174,16 +182,16 @@ class DifferenceSpace implements Space {
     expression: Expression,
     bindings: Bindings,
     fields: readonly FieldSymbol[],
+    merge?: Merge,
   ): Float64Array {
     const patches = this.patches(support, regionsIn([expression]));
     const samples = patches.map((patch) => this.sample(patch, [expression], fields, bindings)[0]);
     if (patches.length === 1) return samples[0];
-    const values = new Float64Array(dofs.length);
+    const all = new NodalValues(this.size, merge);
     for (const [p, patch] of patches.entries()) {
-      const { nodes } = patch.sites();
-      for (let i = 0, k = 0; k < nodes.length; i++) if (dofs[i] === nodes[k]) values[i] = samples[p][k++];
+      for (const [k, node] of patch.sites().nodes.entries()) all.add(node, samples[p][k]);
     }
-    return values;
+    return pick(all.values, dofs);
   }
 }
 

@@ -2,11 +2,13 @@ import { type Bindings, tabulate } from "../../expression/compile.js";
 import { AXES, type Expression, isZero } from "../../expression/tree.js";
 import type { CellShape, Mesh } from "../../geometry/mesh.js";
 import { column, type DenseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
+import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { InputError } from "../../support/errors.js";
 import { CellBatch } from "../cell-batch.js";
 import { type CellGroup, cellGrouping, type Grouping } from "../cell-groups.js";
 import { checkFinite, checkSlot, regionsIn, sampler, specialize, symbolsIn } from "../coefficients.js";
 import { countUp, pick, selection } from "../indices.js";
+import { NodalValues } from "../nodal-values.js";
 import {
   addMatrices,
   addVectors,
@@ -21,6 +23,7 @@ import {
   type BilinearIntegral,
   type FieldSymbol,
   type LinearIntegral,
+  type Merge,
   paired,
   type Slot,
   type Space,
@@ -75,11 +78,13 @@ export class LagrangeSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
   readonly warnings: readonly string[] = [];
+  readonly takesPointLoads = true;
   private readonly elements: readonly Element[];
   private readonly map: DofMap;
   private readonly groups: Grouping;
   private readonly tabulations = new Map<string, Tabulation>();
   private pattern?: Pattern;
+  private pictureRows?: SparseMatrix;
 
   constructor(
     readonly mesh: Mesh,
@@ -154,12 +159,20 @@ export class LagrangeSpace implements Space {
     const dofs = this.dofsOn(support);
     return {
       rows: selection(dofs, this.size),
-      tabulate: (expression, bindings = {}, fields = []) => this.atNodes(support, dofs, expression, bindings, fields),
+      tabulate: (expression, bindings = {}, fields = [], merge = undefined) =>
+        this.atNodes(support, dofs, expression, bindings, fields, merge),
     };
   }
 
   picture(): { mesh: Mesh; rows: SparseMatrix } {
     return picture(this.mesh, this.elements, this.map);
+  }
+
+  draw(expression: Expression, bindings: Bindings, fields: readonly FieldSymbol[]): Float64Array {
+    this.pictureRows ??= this.picture().rows;
+    const values = new Float64Array(this.pictureRows.rows);
+    nativeAlgebra.multiply(this.pictureRows, this.nodes().tabulate(expression, bindings, fields, "mean"), values);
+    return values;
   }
 
   /** The integrals against the functions that the equations are tested with. */
@@ -188,7 +201,7 @@ export class LagrangeSpace implements Space {
     }
   }
 
-  /** Evaluates expressions in the fields on a support, a batch at a time, wherever they do not all vanish. */
+  /** Evaluates expressions in the fields on a support, a batch at a time: everywhere, or where they do not all vanish. */
   private sample(
     support: Support,
     purpose: Purpose,
@@ -196,10 +209,11 @@ export class LagrangeSpace implements Space {
     fields: readonly FieldSymbol[],
     bindings: Bindings,
     visit: (batch: CellBatch, tabulation: Tabulation, samples: readonly Float64Array[]) => void,
+    everywhere = false,
   ): void {
     for (const group of this.groups(support, regionsIn(expressions))) {
       const local = expressions.map((each) => specialize(each, bindings, group.regions, this.mesh.dimension));
-      if (local.every(isZero)) continue;
+      if (!everywhere && local.every(isZero)) continue;
       const tabulation = this.tabulation(group, purpose);
       const batch = new CellBatch(this.mesh, group, tabulation.map);
       const symbols = symbolsIn(local);
@@ -220,6 +234,7 @@ export class LagrangeSpace implements Space {
     expression: Expression,
     bindings: Bindings,
     fields: readonly FieldSymbol[],
+    merge?: Merge,
   ): Float64Array {
     const { dimension } = this.mesh;
     const inputs: Record<string, number | Float64Array> = { ...bindings };
@@ -234,14 +249,23 @@ export class LagrangeSpace implements Space {
       checkFinite(values, values.length, (k) => [...column(this.positions, dofs[k])]);
       return values;
     }
-    const all = new Float64Array(this.size);
-    this.sample(support, "nodes", [expression], fields, bindings, ({ group, cells }, { element }, [values]) => {
-      const { width, dofs: ofCells } = this.map.blocks[group.blockIndex];
-      localNodes(element, group).forEach((node, q) => {
-        for (let c = 0; c < cells.length; c++) all[ofCells[cells[c] * width + node]] = values[q * cells.length + c];
-      });
-    });
-    return pick(all, dofs);
+    const all = new NodalValues(this.size, merge);
+    this.sample(
+      support,
+      "nodes",
+      [expression],
+      fields,
+      bindings,
+      ({ group, cells }, { element }, [values]) => {
+        const { width, dofs: ofCells } = this.map.blocks[group.blockIndex];
+        localNodes(element, group).forEach((node, q) => {
+          for (let c = 0; c < cells.length; c++)
+            all.add(ofCells[cells[c] * width + node], values[q * cells.length + c]);
+        });
+      },
+      merge !== undefined,
+    );
+    return pick(all.values, dofs);
   }
 }
 
