@@ -10,6 +10,7 @@ import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
 import { requireFeature, spaceMethodNamed } from "../methods.js";
+import { lockingWarnings } from "../mixed/mini/lame.js";
 import { type Space, VALUE } from "../space.js";
 import { errorMeter } from "./errors.js";
 import { linearForms, residualEntries } from "./forms.js";
@@ -83,7 +84,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   };
   return {
     model,
-    warnings: space.warnings,
+    warnings: [...space.warnings, ...lockingWarnings(setting)],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
       return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));
