@@ -4,6 +4,7 @@ import { unionOfFacets } from "../../../geometry/facets.js";
 import { meshOrder } from "../../../geometry/second-order.js";
 import { nativeAlgebra } from "../../../linalg/native-algebra.js";
 import { timeDerivativeOf, zeroSource } from "../../../model/source.js";
+import { InputError } from "../../../support/errors.js";
 import type { Discretization } from "../../discretization.js";
 import { lowerOutputs } from "../../discretize/outputs.js";
 import type { Setting } from "../../discretize/setting.js";
@@ -40,6 +41,12 @@ function discretize(given: Setting): Discretization {
   const { problem, bind } = given;
   const { mesh, placeOf, space: settings } = problem;
   if (!mesh) throw new Error("a space has a mesh");
+  if (problem.time?.scheme === "imex-euler") {
+    throw new InputError("the scheme imex-euler would part the flux of raviart-thomas from the solution's gradient", {
+      place: placeOf("time", "scheme"),
+      hint: "Take backward-euler, crank-nicolson or bdf2.",
+    });
+  }
   const coefficients = coefficientsOf(given);
   const sides = sidesOf(given, coefficients);
   const open = unionOfFacets(sides.filter(({ isOpen }) => isOpen).map(({ facets }) => facets));
