@@ -9,6 +9,7 @@ import { checkSparse, toDense } from "./sparse/matrix.js";
 import type { SparseOptions } from "./sparse/method.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
+import { transformSolver } from "./tensor/transform-solver.js";
 
 const TYPICAL_STEPS = 100;
 
@@ -33,7 +34,8 @@ function multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale = 1, k
 }
 
 function factorize(matrix: Matrix, options?: SparseOptions): Solver {
-  return matrix?.kind === "sparse" ? new SparseSolver(matrix, options) : denseAlgebra.factorize(matrix, options);
+  if (matrix?.kind !== "sparse") return denseAlgebra.factorize(matrix, options);
+  return transformSolver(matrix, options) ?? new SparseSolver(matrix, options);
 }
 
 function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurrence {
@@ -43,8 +45,8 @@ function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurren
   }
   const left = combineSparse(system.left);
   const right = system.right.map((parts) => combineSparse(parts, left));
-  const solver = new SparseSolver(left, { ...options, expectedSolves: options?.expectedSolves ?? TYPICAL_STEPS });
-  const { chosen } = solver;
+  const solver = factorize(left, { ...options, expectedSolves: options?.expectedSolves ?? TYPICAL_STEPS });
+  const chosen = solver instanceof SparseSolver ? solver.chosen : undefined;
   if (
     chosen instanceof Cholesky &&
     loads.rows === left.rows &&
