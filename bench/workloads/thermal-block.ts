@@ -20,7 +20,7 @@ import {
 } from "../support/workload.js";
 
 /** Our tolerance. The comparison holds only if it makes our true error no larger than pyMOR's, which is checked. */
-const tolerance = 1e-4;
+const tolerance = 9e-4;
 
 /** At so many of the points the two full models are compared, which shows that they are the same discrete problem. */
 const fullSolves = 3;

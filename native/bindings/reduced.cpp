@@ -2,6 +2,7 @@
 #include "parallel/pool.h"
 #include "reduced/steps.h"
 #include "reduced/tall.h"
+#include "sparse/buffer.h"
 
 namespace chronopde::bindings {
 namespace {
@@ -102,6 +103,11 @@ void tallTriangle(const Napi::CallbackInfo& info) {
   reduced::tallTriangle({values.data, rows}, rows, columns, {triangle.data, columns});
 }
 
+void preferHugePages(const Napi::CallbackInfo& info) {
+  const auto values = doubles(info[0], "the array");
+  sparse::preferHugePages(values.data, values.size * sizeof(double));
+}
+
 }  // namespace
 
 void registerReduced(Napi::Env env, Napi::Object exports) {
@@ -109,6 +115,7 @@ void registerReduced(Napi::Env env, Napi::Object exports) {
   define(reduced, "march", march);
   define(reduced, "residualNorms", residualNorms);
   define(reduced, "tallTriangle", tallTriangle);
+  define(reduced, "preferHugePages", preferHugePages);
   exports.Set("reduced", reduced);
 }
 

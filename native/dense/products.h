@@ -47,6 +47,10 @@ void multiply(Matrix<T> a, Operation onA, Matrix<T> b, Operation onB, Matrix<T> 
 
   if constexpr (!isComplex<T>) {
     if (onB == Operation::plain && multiplyTall(a, onA, b, c, scale, keep)) return;
+    // One row times a matrix is the transpose of that matrix times a vector, which needs no packing.
+    if (rows == 1 && columns > 1 && onB == Operation::plain) {
+      return multiply(b, Operation::transpose, {a.data, inner, 1}, Operation::plain, {c.data, columns, 1}, scale, keep);
+    }
   }
   const T alpha = scale, beta = keep;
   if (inner == 0) {

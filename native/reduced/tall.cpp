@@ -168,7 +168,10 @@ void addTallInner(Panel a, Panel b, Panel c, int rows, Index left, Index right, 
   parallel::forRanges(rows, pieceRows, [&](int begin, int end) {
     const Panel sum{sums.data() + begin / pieceRows * size, left};
     for (int row = begin; row < end; row += innerRows) {
-      addInner(a.at(row, 0), b.at(row, 0), sum, std::min(innerRows, end - row), left, right);
+      const int count = std::min(innerRows, end - row);
+      Index zeros = 0;
+      while (zeros < right && isZero(b.at(row, zeros).values, count)) ++zeros;
+      if (zeros < right) addInner(a.at(row, 0), b.at(row, 0), sum, count, left, right);
     }
   });
   for (int piece = 0; piece < pieces; ++piece) {

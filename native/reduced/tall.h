@@ -6,7 +6,7 @@
 // rows are shared among the threads in pieces that do not depend on their number.
 namespace chronopde::reduced {
 
-// c += scale · aᵀ b, where a is rows × left and b is rows × right.
+// c += scale · aᵀ b, where a is rows × left and b is rows × right. Blocks of rows where b vanishes are skipped.
 void addTallInner(Panel a, Panel b, Panel c, int rows, Index left, Index right, double scale);
 
 // c ← scale · a b + keep · c, where a is rows × depth and b is depth × columns. If keep is 0, c need not hold numbers.

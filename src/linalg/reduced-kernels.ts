@@ -16,6 +16,7 @@ interface Exports {
   reduced: {
     march(operator: StepOperator, runs: readonly Run[]): boolean[];
     residualNorms(operator: StepOperator, runs: readonly MeasuredRun[], noise: Float64Array, depths: Int32Array): void;
+    preferHugePages(values: Float64Array): void;
     tallTriangle(values: Float64Array, rows: number, columns: number, triangle: Float64Array): void;
   };
 }
@@ -65,4 +66,11 @@ export function tallTriangle({ rows, columns, values }: DenseMatrix): DenseMatri
   const triangle = denseMatrix(columns, columns);
   callNative(() => addon<Exports>().reduced.tallTriangle(values, rows, columns, triangle.values));
   return triangle;
+}
+
+/** Zeros for long vectors. They lie on huge pages where the system has them, which are faster to touch and to read. */
+export function longArray(length: number): Float64Array {
+  const values = new Float64Array(length);
+  callNative(() => addon<Exports>().reduced.preferHugePages(values));
+  return values;
 }

@@ -2,6 +2,7 @@ import { symmetricEigen } from "../linalg/dense/eigen.js";
 import { product } from "../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type Matrix } from "../linalg/matrix.js";
 import { nativeAlgebra } from "../linalg/native-algebra.js";
+import { longArray } from "../linalg/reduced-kernels.js";
 
 /** Memory that is reused, since fresh pages and their collection cost more than the arithmetic on them. */
 export class Scratch {
@@ -9,7 +10,7 @@ export class Scratch {
 
   /** Its entries are whatever was there before. */
   matrix(rows: number, columns: number): DenseMatrix {
-    if (this.memory.length < rows * columns) this.memory = new Float64Array(Math.ceil(1.5 * rows * columns));
+    if (this.memory.length < rows * columns) this.memory = longArray(Math.ceil(1.5 * rows * columns));
     return denseMatrix(rows, columns, this.memory.subarray(0, rows * columns));
   }
 }
@@ -111,7 +112,7 @@ export class OrthonormalSet {
     const start = this.count;
     this.count += combinations.columns;
     if (this.store.length < this.count * this.size) {
-      const larger = new Float64Array(Math.min(3 * this.count + 32, Math.max(this.count, this.size)) * this.size);
+      const larger = longArray(Math.min(3 * this.count + 32, Math.max(this.count, this.size)) * this.size);
       larger.set(this.store.subarray(0, start * this.size));
       this.store = larger;
     }

@@ -5,6 +5,7 @@ import { qr, svd } from "../../linalg/dense/orthogonal.js";
 import { product, solveTriangular } from "../../linalg/dense/products.js";
 import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
 import { tallTriangle } from "../../linalg/reduced-kernels.js";
+import type { Certifier } from "../online/certifier.js";
 import type { ReducedSystem } from "../online/data.js";
 import { Scratch } from "../orthonormal-set.js";
 import { someSteps } from "./enrichment.js";
@@ -18,29 +19,37 @@ export const CERTIFYING_SHARE = 0.75;
 const WHOLE_SHARE = 0.92;
 
 /**
+ * Writes a run's states at some steps as rows from `start` on. Early ones count more, since the bound is on the largest
+ * error and they change fastest.
+ */
+function writeStates({ trajectory, norms }: Certifier, steps: number[], block: DenseMatrix, start: number): void {
+  const { rows: width, values: states } = trajectory.states;
+  const { rows, columns, values } = block;
+  const norm = largest(norms) || 1;
+  const weights = steps.map((_, j) => 1 / (norm * Math.sqrt(Math.max(1, j))));
+  for (let i = 0; i < columns; i++) {
+    for (let j = 0; j < steps.length; j++) values[start + j + i * rows] = weights[j] * states[i + steps[j] * width];
+  }
+}
+
+/**
  * An orthogonal matrix whose first columns span the POD modes, in X, of the reduced runs at the training points, and
- * those runs' worst bound. Early states count more, since the bound is on the largest error and they change fastest.
+ * those runs' worst bound.
  */
 async function principalAxes(
   projection: Projection,
   training: Training,
 ): Promise<{ axes: DenseMatrix; worst: number }> {
-  const { height, width } = projection.galerkin;
+  const { height } = projection.galerkin;
   const scan = new Scan(projection, training);
   const steps = someSteps(training.schedule.times.length);
   const scratch = new Scratch();
   let [triangle, worst] = [denseMatrix(0, height), 0];
   for (const [index, batch] of scan.batches(training.points).entries()) {
     const block = scratch.matrix(batch.length * steps.length, height);
-    let row = 0;
-    for (const { certifier } of scan.run(batch)) {
+    for (const [k, { certifier }] of scan.run(batch).entries()) {
       worst = Math.max(worst, shortfall(certifier));
-      const states = certifier.trajectory.states.values;
-      const norm = largest(certifier.norms) || 1;
-      for (let j = 0; j < steps.length; j++, row++) {
-        const weight = 1 / (norm * Math.sqrt(Math.max(1, j)));
-        for (let i = 0; i < height; i++) block.values[row + i * block.rows] = weight * states[i + steps[j] * width];
-      }
+      writeStates(certifier, steps, block, k * steps.length);
     }
     triangle = tallTriangle(stacked(triangle, tallTriangle(block)));
     await training.pace({ stage: "ordering modes", done: index * scan.size, total: training.points.length });

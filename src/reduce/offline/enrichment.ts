@@ -2,13 +2,14 @@ import type { Solver } from "../../linalg/algebra.js";
 import { cholesky } from "../../linalg/dense/factorizations.js";
 import { columnRange } from "../../linalg/dense/matrix.js";
 import { qr, svd } from "../../linalg/dense/orthogonal.js";
-import { product, solveTriangular } from "../../linalg/dense/products.js";
+import { product, solveTriangular, vectorProduct } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { STENCIL_SIZE, type StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import { nativeKernels } from "../../linalg/reduced-kernels.js";
 import { Cholesky } from "../../linalg/sparse/cholesky.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
+import { samePattern } from "../../linalg/sparse/matrix.js";
 import type { Certifier } from "../online/certifier.js";
 import type { Galerkin } from "../online/data.js";
 import type { Forcing } from "../online/schedule.js";
@@ -21,9 +22,9 @@ const MOST_DIRECTIONS = 4;
 /** The size of the Krylov space. */
 const CANDIDATES = 12;
 const DEEPEST = 6;
-const MOST_MODES = 5;
+const MOST_MODES = 8;
 /** Directions and modes are taken down to this fraction of the strongest. */
-const WEAKEST = 0.03;
+const WEAKEST = 0.003;
 const MOST_STEPS = 128;
 
 /** All steps of a short run. Of a long one a choice, denser at the start, where solutions change fastest. */
@@ -76,9 +77,19 @@ export class Enrichment {
   private solver?: Solver;
   private cholesky?: Cholesky;
   private readonly krylov: OrthonormalSet;
+  /** Each term's entries on the pattern of the sum, as a column. */
+  private readonly entries: readonly DenseMatrix[];
+  private readonly sum: SparseMatrix;
 
   constructor(private readonly subspace: Subspace) {
-    this.krylov = new OrthonormalSet(subspace.basis.size);
+    const { model, terms, product: pattern } = subspace.full;
+    this.krylov = new OrthonormalSet(model.size);
+    const parts = terms.map(({ matrix }) => ({ matrix, weight: 1 }));
+    this.sum = combineSparse(parts, pattern);
+    this.entries = parts.map((part) => {
+      const { values } = samePattern(part.matrix, this.sum) ? part.matrix : combineSparse([part], this.sum);
+      return denseMatrix(values.length, 1, values);
+    });
   }
 
   /** Adds modes for the certifier's last run, and returns how many: none if its residual is only rounding. */
@@ -101,11 +112,7 @@ export class Enrichment {
     const { reference } = norms.stability.stiffness;
     const shift = Math.min(stepShift, Math.max(stepShift / duration, reference[reference.length - 1]));
     const weights = weightsAt(forcing, worst);
-    const parts = full.terms.map(({ matrix }, q) => ({
-      matrix,
-      weight: weights[q] * (full.orders[q] === 0 ? 1 : shift),
-    }));
-    const solver = this.factorize(combineSparse(parts, full.product));
+    const solver = this.factorize(weights.map((weight, q) => weight * (full.orders[q] === 0 ? 1 : shift)));
 
     const { krylov } = this;
     krylov.count = 0;
@@ -127,10 +134,14 @@ export class Enrichment {
     return subspace.extendByTrial(krylov.members(), (galerkin) => this.bestOf(galerkin, count, forcing, steps));
   }
 
-  /** The solves only suggest directions, so a Cholesky factor needs none of the general solver's tests. */
-  private factorize(matrix: SparseMatrix): Pick<Solver, "solve"> {
+  /** Of the terms' weighted sum. The solves only suggest directions, so a Cholesky factor needs no further tests. */
+  private factorize(weights: Float64Array): Pick<Solver, "solve"> {
     const { terms, model } = this.subspace.full;
     const { positions } = model;
+    const { sum: matrix } = this;
+    for (const [q, entries] of this.entries.entries()) {
+      vectorProduct(entries, weights.subarray(q, q + 1), { into: matrix.values, keep: q === 0 ? 0 : 1 });
+    }
     if (!this.solver && terms.every(({ transpose }) => !transpose)) {
       this.cholesky ??= new Cholesky(matrix, { positions });
       if (this.cholesky.factorize(matrix.values)) return this.cholesky;

@@ -4,7 +4,7 @@ import { product } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
-import { tallTriangle } from "../../linalg/reduced-kernels.js";
+import { longArray, tallTriangle } from "../../linalg/reduced-kernels.js";
 import { sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
 import { ROUNDING } from "../online/data.js";
 import { cut } from "../online/trajectory.js";
@@ -33,13 +33,17 @@ function withoutZeros(matrix: SparseMatrix): SparseMatrix {
 
 const sizesOf = (matrix: DenseMatrix): DenseMatrix => ({ ...matrix, values: matrix.values.map(Math.abs) });
 
+function writeSquares(source: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < source.length; i++) target[i] = source[i] * source[i];
+}
+
 /** Weights w with Σ (|A| |v|)ᵢ² / dᵢ ≤ Σ wⱼ vⱼ² for every v, by the Cauchy-Schwarz inequality in each row. */
-function floorWeights(matrix: SparseMatrix, diagonal: Float64Array): Float64Array {
+function floorWeights(matrix: SparseMatrix, isSymmetric: boolean, diagonal: Float64Array): Float64Array {
   const sizes = absolute(matrix);
   const scales = diagonal.map((entry) => 1 / Math.sqrt(entry));
   const sums = times(sizes, denseMatrix(scales.length, 1, scales));
   for (let i = 0; i < scales.length; i++) sums.values[i] /= diagonal[i];
-  return times(sparseTranspose(sizes), sums).values.map((sum, j) => sum / scales[j]);
+  return times(isSymmetric ? sizes : sparseTranspose(sizes), sums).values.map((sum, j) => sum / scales[j]);
 }
 
 /**
@@ -93,7 +97,7 @@ export class ResidualParts {
     this.couplings = terms.map(({ coupling }) => times(coupling, boundary));
     this.weights = fromColumns(
       model.size,
-      this.matrices.map((matrix) => floorWeights(matrix, diagonal)),
+      this.matrices.map((matrix, q) => floorWeights(matrix, !terms[q].transpose, diagonal)),
     );
     const sizes = [...terms.map(({ coupling }) => times(absolute(coupling), sizesOf(boundary))), sizesOf(loads)];
     this.fixedFloors = sizes.map((block) =>
@@ -116,8 +120,7 @@ export class ResidualParts {
     const squares = this.scratch.matrix(modes.rows, 1);
     const sums = this.matrices.map(() => new Float64Array(modes.columns));
     for (let j = 0; j < modes.columns; j++) {
-      const [mode, target] = [column(modes, j), squares.values];
-      for (let i = 0; i < mode.length; i++) target[i] = mode[i] * mode[i];
+      writeSquares(column(modes, j), squares.values);
       for (const [q, sum] of inner(this.weights, squares).values.entries()) sums[q][j] = sum;
     }
     return sums.map((sum) => this.floorsFrom(sum));
@@ -153,7 +156,8 @@ export class ResidualParts {
     const { orders, loads, boundary } = this.full;
     const width = modes.columns + boundary.columns;
     const startOf = (q: number): number => loads.columns + width * q;
-    const all = denseMatrix(modes.rows, loads.columns + width * orders.length);
+    const count = startOf(orders.length);
+    const all = denseMatrix(modes.rows, count, longArray(modes.rows * count));
     all.values.set(loads.values);
     for (const [q, matrix] of this.matrices.entries()) {
       times(matrix, modes, columnRange(all, startOf(q), startOf(q) + modes.columns));

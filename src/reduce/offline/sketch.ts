@@ -1,4 +1,6 @@
-import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
+import type { DenseMatrix } from "../../linalg/matrix.js";
+import { fromTriplets } from "../../linalg/sparse/matrix.js";
+import { times } from "../orthonormal-set.js";
 import { randomNumbers } from "../sampling.js";
 
 /** A length is then wrong by about √(1 / (2 · rows)), or 5 %. */
@@ -12,15 +14,9 @@ const SEED = 0x5ce7c4;
 export function sketchOf(size: number): (vectors: DenseMatrix) => DenseMatrix {
   if (size <= ROWS) return (vectors) => ({ ...vectors, values: vectors.values.slice() });
   const random = randomNumbers(SEED);
-  const places = new Uint16Array(size).map(() => 2 * ROWS * random());
-  const sums = new Float64Array(2 * ROWS);
-  return ({ columns, values }) => {
-    const sketch = denseMatrix(ROWS, columns);
-    for (let j = 0; j < columns; j++) {
-      sums.fill(0);
-      for (let i = 0, k = j * size; i < size; i++, k++) sums[places[i]] += values[k];
-      for (let i = 0; i < ROWS; i++) sketch.values[i + j * ROWS] = sums[i] - sums[ROWS + i];
-    }
-    return sketch;
-  };
+  const columns = new Int32Array(size).map((_, i) => i);
+  const rows = columns.map(() => ROWS * random());
+  const signs = new Float64Array(size).map(() => (random() < 0.5 ? -1 : 1));
+  const matrix = fromTriplets(ROWS, size, rows, columns, signs);
+  return (vectors) => times(matrix, vectors);
 }
