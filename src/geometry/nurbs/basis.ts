@@ -19,8 +19,9 @@ export function firstFunctionAt({ degree, knots }: SplineBasis, x: number): numb
   return intervalAt(knots.subarray(degree, knots.length - degree), x);
 }
 
-/** How many derivatives are continuous at `x`: all of them, unless it is a knot. */
+/** How many derivatives are continuous at `x`: all of them, unless it is a knot. At the ends it is −1. */
 export function continuityAt({ degree, knots }: SplineBasis, x: number): number {
+  if (x === knots[knots.length - 1]) return -1;
   let count = 0;
   for (let i = intervalAt(knots, x); knots[i] === x; i--) count++;
   return count === 0 ? Number.POSITIVE_INFINITY : degree - count;
@@ -69,16 +70,15 @@ export function refinedBasis(
   breaks: Float64Array = breaksOf(basis),
   continuity: number = degree - 1,
 ): SplineBasis {
-  const knots = [...breaks].flatMap((x, i) => {
-    const isEnd = i === 0 || i === breaks.length - 1;
-    return new Array<number>(degree - (isEnd ? -1 : Math.min(continuity, continuityAt(basis, x)))).fill(x);
-  });
+  const knots = [...breaks].flatMap((x) =>
+    new Array<number>(degree - Math.min(continuity, continuityAt(basis, x))).fill(x),
+  );
   return { degree, knots: Float64Array.from(knots) };
 }
 
 /**
  * The matrix from a spline's coefficients to those in a basis that holds it: knot insertion and degree elevation at
- * once. A new coefficient is the mean of the blossom over all choices among its knots (Cohen, Lyche and Schumaker 1985).
+ * once. A new coefficient is the mean of the blossom over all choices among its knots.
  */
 export function refinementMatrix(coarse: SplineBasis, fine: SplineBasis): SparseMatrix {
   const firsts = Array.from(fine.knots.subarray(0, functionCount(fine)), (knot) => firstFunctionAt(coarse, knot));

@@ -12,7 +12,6 @@ export interface Preimage {
 
 /** A miss that only rounding causes. */
 export const EXACT = 1e-11;
-const STARTS = 6;
 
 /** Newton's method, with steps that are shortened until they help and that never leave the patch. */
 function approach(patch: Patch, diameter: number, point: readonly number[], start: readonly number[]): Preimage {
@@ -35,7 +34,7 @@ function approach(patch: Patch, diameter: number, point: readonly number[], star
 }
 
 /** The inverse of a patch's map. It gives nothing for a point that misses the patch by more than `reach`. */
-export function inverseOf(patch: Patch, reach: number): (point: readonly number[]) => Preimage | undefined {
+export function inverseOf(patch: Patch, reach: number, starts = 6): (point: readonly number[]) => Preimage | undefined {
   const diameter = diameterOf(patch);
   const box = boundsOf(patch).flatMap(([low, high]) => [low - reach * diameter, high + reach * diameter]);
   const stations = patch.bases.map((basis) => stationsOn(breaksOf(basis), [1 / 6, 1 / 2, 5 / 6]));
@@ -49,7 +48,7 @@ export function inverseOf(patch: Patch, reach: number): (point: readonly number[
       for (let q = 0; q < x.length; q++) squares[q] += (x[q] - point[k]) ** 2;
     });
     let best: Preimage | undefined;
-    for (let attempt = 0; attempt < STARTS && !(best && best.miss <= EXACT); attempt++) {
+    for (let attempt = 0; attempt < starts && !(best && best.miss <= EXACT); attempt++) {
       const nearest = squares.reduce((least, square, q) => (square < squares[least] ? q : least), 0);
       squares[nearest] = Number.POSITIVE_INFINITY;
       const start = multiIndex(nearest, sizes).map((i, axis) => stations[axis].at[i]);

@@ -112,7 +112,7 @@ function coincidentSides(geometry: Multipatch, raw: RawGeometry): Interface[] {
 /** Refuses a patch that touches or enters another without sharing a whole side with it. */
 function checkApart(geometry: Multipatch, raw: RawGeometry): void {
   const { patches } = geometry;
-  const inverses = patches.map((patch) => inverseOf(patch, MATCH));
+  const inverses = patches.map((patch) => inverseOf(patch, MATCH, 2));
   for (const end of patches.length > 1 ? outerSides(geometry) : []) {
     // No simple fractions, at which patches may well meet in a single point.
     for (const fraction of [0.137, 0.519, 0.883]) {

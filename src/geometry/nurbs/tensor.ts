@@ -43,28 +43,57 @@ export function gather(values: Float64Array, indices: Int32Array): Float64Array 
   return chosen;
 }
 
+// Both kernels do four things at a time, which saves most of the loads of the matrix or of the sums.
+
 function addAlongFirst(matrix: SparseMatrix, tensor: Float64Array, sums: Float64Array): void {
   const { rows, columns, rowStart, columnIndex, values } = matrix;
-  for (let from = 0, to = 0; from < tensor.length; from += columns) {
+  let from = 0;
+  let to = 0;
+  for (; from + 4 * columns <= tensor.length; from += 4 * columns, to += 4 * rows) {
     for (let row = 0, k = 0; row < rows; row++) {
-      let sum = 0;
-      for (const end = rowStart[row + 1]; k < end; k++) sum += values[k] * tensor[from + columnIndex[k]];
-      sums[to++] += sum;
+      let a = 0;
+      let b = 0;
+      let c = 0;
+      let d = 0;
+      for (const end = rowStart[row + 1]; k < end; k++) {
+        const value = values[k];
+        const at = from + columnIndex[k];
+        a += value * tensor[at];
+        b += value * tensor[at + columns];
+        c += value * tensor[at + 2 * columns];
+        d += value * tensor[at + 3 * columns];
+      }
+      sums[to + row] += a;
+      sums[to + row + rows] += b;
+      sums[to + row + 2 * rows] += c;
+      sums[to + row + 3 * rows] += d;
     }
   }
+  if (from < tensor.length) addAlongAny(matrix, tensor.subarray(from), 1, sums.subarray(to));
 }
 
-function addAlongLater(matrix: SparseMatrix, tensor: Float64Array, stride: number, sums: Float64Array): void {
+function addAlongAny(matrix: SparseMatrix, tensor: Float64Array, stride: number, sums: Float64Array): void {
   const { rows, columns, rowStart, columnIndex, values } = matrix;
   for (let from = 0, to = 0; from < tensor.length; from += columns * stride) {
-    for (let row = 0; row < rows; row++, to += stride) {
-      // Two entries at a time halve the traffic on the sums.
-      for (let k = rowStart[row], last = rowStart[row + 1] - 1; k <= last; k += 2) {
+    for (let row = 0, k = 0; row < rows; row++, to += stride) {
+      const end = rowStart[row + 1];
+      for (; k + 4 <= end; k += 4) {
         const a = values[k];
-        const b = k < last ? values[k + 1] : 0;
+        const b = values[k + 1];
+        const c = values[k + 2];
+        const d = values[k + 3];
         const ofA = from + columnIndex[k] * stride;
-        const ofB = k < last ? from + columnIndex[k + 1] * stride : ofA;
-        for (let i = 0; i < stride; i++) sums[to + i] += a * tensor[ofA + i] + b * tensor[ofB + i];
+        const ofB = from + columnIndex[k + 1] * stride;
+        const ofC = from + columnIndex[k + 2] * stride;
+        const ofD = from + columnIndex[k + 3] * stride;
+        for (let i = 0; i < stride; i++) {
+          sums[to + i] += a * tensor[ofA + i] + b * tensor[ofB + i] + c * tensor[ofC + i] + d * tensor[ofD + i];
+        }
+      }
+      for (; k < end; k++) {
+        const value = values[k];
+        const start = from + columnIndex[k] * stride;
+        for (let i = 0; i < stride; i++) sums[to + i] += value * tensor[start + i];
       }
     }
   }
@@ -78,7 +107,7 @@ export function addAlong(
   sums: Float64Array = new Float64Array((tensor.length / matrix.columns) * matrix.rows),
 ): Float64Array {
   if (stride === 1) addAlongFirst(matrix, tensor, sums);
-  else addAlongLater(matrix, tensor, stride, sums);
+  else addAlongAny(matrix, tensor, stride, sums);
   return sums;
 }
 

@@ -3,6 +3,7 @@ import type { SparseMatrix } from "../../linalg/matrix.js";
 import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import type { Slot } from "../space.js";
 import type { Block } from "./block.js";
+import { addTimes } from "./slots.js";
 
 /** A coefficient at the points of a block, with the quadrature weights in it. */
 export interface SampledEntry {
@@ -77,7 +78,7 @@ function pullBack(block: Block, entries: readonly SampledEntry[]): Term[] {
 }
 
 /**
- * Sum factorisation (Antolin, Buffa, Calabrò, Martinelli and Sangalli 2015): turns the stations into pairs along the
+ * Sum factorisation: turns the stations into pairs along the
  * axes from `axis` on, the last first. Terms that differ only along axes that are done are added before the next.
  */
 function contract(basis: TensorBasis, pairs: readonly Pairs[], terms: readonly Term[], axis: number): Float64Array {
@@ -135,8 +136,7 @@ export function addVector(vector: Float64Array, block: Block, entries: readonly 
   for (const { test, values } of entries) {
     for (const { orders, factor } of block.terms(test)) {
       const term = terms.get(orders.join()) ?? { orders, sums: new Float64Array(block.size) };
-      const { sums } = term;
-      for (let q = 0; q < sums.length; q++) sums[q] += values[q] * factor[q];
+      addTimes(term.sums, values, factor);
       terms.set(orders.join(), term);
     }
   }

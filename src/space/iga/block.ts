@@ -4,7 +4,7 @@ import { denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { toSparse } from "../../linalg/sparse/build.js";
 import type { Slot } from "../space.js";
 import type { PatchFunctions } from "./functions.js";
-import { type SlotTerm, slotTerms, times } from "./slots.js";
+import { addTimes, type SlotTerm, slotTerms, times } from "./slots.js";
 
 /** A patch's functions at a grid of points. What it works out of the geometry it keeps, for the next form. */
 export class Block {
@@ -62,7 +62,7 @@ export class Block {
       for (const { orders, factor } of this.terms(slot)) {
         const derivative = derivatives.get(orders.join()) ?? this.basis.evaluate(coefficients, orders);
         derivatives.set(orders.join(), derivative);
-        for (let q = 0; q < values.length; q++) values[q] += factor[q] * derivative[q];
+        addTimes(values, factor, derivative);
       }
       return values;
     };

@@ -12,14 +12,18 @@ export interface SlotTerm {
   readonly factor: Float64Array;
 }
 
+export function addTimes(sums: Float64Array, a: Float64Array, b: Float64Array, scale = 1): void {
+  for (let q = 0; q < sums.length; q++) sums[q] += scale * a[q] * b[q];
+}
+
 /** Σ scale · a · b, point by point. */
 function sumOfProducts(parts: readonly (readonly [scale: number, a: Float64Array, b: Float64Array])[]): Float64Array {
   const sums = new Float64Array(parts[0][1].length);
-  for (const [scale, a, b] of parts) for (let q = 0; q < sums.length; q++) sums[q] += scale * a[q] * b[q];
+  for (const [scale, a, b] of parts) addTimes(sums, a, b, scale);
   return sums;
 }
 
-export const times = (a: Float64Array, b: Float64Array, scale = 1): Float64Array => sumOfProducts([[scale, a, b]]);
+export const times = (a: Float64Array, b: Float64Array): Float64Array => sumOfProducts([[1, a, b]]);
 
 /** A differential operator in the parameters: for each derivative, its axes and its factor. */
 type Operator = readonly (readonly [axes: readonly number[], factor: Float64Array])[];

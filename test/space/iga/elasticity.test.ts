@@ -1,0 +1,81 @@
+import { describe, expect, test } from "vitest";
+import { solve } from "../../../src/index.js";
+import { ending, example, expectWithin, type Rows, tablesOf } from "../runs.js";
+
+const rowsOf = (name: string): Rows => tablesOf<{ rows: Rows }>(name).rows;
+
+describe("the tables after Li, Wu and Zhu (2020)", () => {
+  test.each(rowsOf("elastic-ring"))(
+    "quarter ring: degree $degree on $cells cells",
+    async ({ degree, cells, step, l2 }) => {
+      const problem = await example("elastic-ring", {
+        "space.degree": degree,
+        "domain.cells": cells,
+        "time.step": step,
+      });
+      expectWithin(ending(problem).error.l2, l2, 0.05);
+    },
+  );
+
+  test.each(rowsOf("elastic-plane-wave"))("plane waves: degree $degree, continuity $continuity", async (row) => {
+    const set = { "space.degree": row.degree, "space.continuity": row.continuity, "domain.cells": row.cells };
+    for (const [across, kind] of ["pressure", "shear"].entries()) {
+      for (const [name, angle] of Object.entries({ [kind]: 0, [`${kind}Diagonal`]: "pi/4" })) {
+        expectWithin(ending(await example("elastic-plane-wave", { ...set, across, angle })).error.l2, row[name], 0.1);
+      }
+    }
+  });
+
+  // The source does not split into space × time, so the table's 5000 steps are slow. On the coarse rows the error is
+  // that of the space, and far longer steps do.
+  test.each(rowsOf("elastic-swirl").filter(({ cells }) => cells === 16))("swirl: degree $degree", async (row) => {
+    const set = { "space.degree": row.degree, "time.end": 5, "time.step": 0.05 };
+    const { error } = (await solve(await example("elastic-swirl", set))).outputs;
+    expectWithin(Math.hypot(...error.subarray(1, 21)) / Math.sqrt(20), row.toOne, 0.05);
+    expectWithin(Math.hypot(...error.subarray(1)) / Math.sqrt(100), row.toFive, 0.05);
+  });
+});
+
+test("a rigid motion of a curved solid has no stress", async () => {
+  const set = { time: null, initial: null, equation: "div(stress(u, 2, 1)) = 0", boundary: { left: "u = ue" } };
+  const { error } = await solve(await example("elastic-ring", { ...set, "domain.cells": 12, ue: ["1 - y", "x + 2"] }));
+  expect(error?.u.h1).toBeLessThan(1e-10);
+});
+
+test("the layered ground keeps its energy without damping", async () => {
+  const { outputs } = await solve(
+    await example("layered-ground", {
+      "domain.cells": [4, 2],
+      zeta: 0,
+      boundary: { "base, flanks": "u = [0, 0]" },
+      initial: { "dt(u)": [0, "exp(-(x^2 + y^2)/500^2)"] },
+      time: { end: 2, steps: 40, scheme: "newmark" },
+      outputs: { total: "energy(u)" },
+    }),
+  );
+  for (const energy of outputs.total) expectWithin(energy, outputs.total[0], 1e-11);
+});
+
+test("the spring has the volume of its wire, and the stiffness of a helical rod", async () => {
+  const [coil, wire, shear, young] = [0.02, 0.002, 2.1e11 / 2.6, 2.1e11];
+  const length = 4 * Math.hypot(2 * Math.PI * coil, 0.01);
+  const [area, inertia] = [Math.PI * wire ** 2, (Math.PI * wire ** 4) / 4];
+  const sine = 0.04 / length;
+  const cosine = Math.sqrt(1 - sine ** 2);
+  // A unit force on the axis reaches the wire's end as a shear, a twist and a bend.
+  const [outward, upward] = [`(x - ${coil})`, `(${cosine}*(z - 0.04) - ${sine}*y)`];
+  const twist = `${(coil * cosine) / (2 * inertia)}*[${upward}, ${sine}*${outward}, -${cosine}*${outward}]`;
+  const bend = `${(coil * sine) / inertia}*${outward}*[0, ${cosine}, ${sine}]`;
+  const traction = `[0, 0, ${1 / area}] + ${twist} - ${bend}`;
+  const { outputs } = await solve(
+    await example("helical-spring", {
+      time: null,
+      equation: "div(stress(u, lambda, mu)) = 0",
+      boundary: { left: "u = [0, 0, 0]", right: `flux(u) = ${traction}` },
+      outputs: { volume: "integral(1)", work: `integral(dot(u, ${traction}), right)` },
+    }),
+  );
+  expectWithin(outputs.volume[0], area * length, 1e-3);
+  const compliance = coil ** 2 * length * (cosine ** 2 / (2 * shear * inertia) + sine ** 2 / (young * inertia));
+  expectWithin(outputs.work[0], compliance, 0.02);
+});
