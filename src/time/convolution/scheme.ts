@@ -104,6 +104,7 @@ function responsesTo(
 const ADVICE: Readonly<Record<keyof Response["errors"], string>> = {
   fit: "It comes from the given frequencies and collocation times: leave both out to have the excited modes found.",
   truncation: "The data excite more modes than the series may have: take a time stepper, such as newmark.",
+  rounding: "Some excited modes turn too often in the run for the precision of their frequencies: shorten it.",
   complexModes: "It comes from modes with complex frequencies. On a plate, set space.operator to stable.",
 };
 

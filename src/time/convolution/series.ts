@@ -1,5 +1,5 @@
 import { product, vectorProduct } from "../../linalg/dense/products.js";
-import { column, type DenseMatrix, fromColumns } from "../../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix, fromColumns } from "../../linalg/matrix.js";
 import type { Excitation } from "./excitations.js";
 import { ExcitedModes, type Mode, refuseGrowth, type ShiftedPencil } from "./excited-modes.js";
 import { fitFrequencies, fitOwnFrequencies } from "./fit.js";
@@ -27,7 +27,7 @@ export interface Settings {
 export interface Response {
   readonly series: Series;
   /** Estimates of the largest Euclidean error over time, by their cause. */
-  readonly errors: { readonly truncation: number; readonly complexModes: number; readonly fit: number };
+  readonly errors: Readonly<Record<"truncation" | "complexModes" | "rounding" | "fit", number>>;
   /** The fastest exponential rate of a mode that does not just oscillate. */
   readonly growth: number;
 }
@@ -48,9 +48,15 @@ export function addSeries(series: Series, timeFunction: typeof motion, time: num
   vectorProduct(series.basis, vectorProduct(series.shapes, factors), { into: target, keep: 1 });
 }
 
-/** The series at some times, a column each. */
-export function sampled({ drive, frequencies, basis, shapes }: Series, times: readonly number[]): DenseMatrix {
-  const factors = times.map((time) => frequencies.map((natural) => motion(drive, natural, time)));
+/** The series at some times, a column each, perhaps with a weight on each term. */
+export function sampled(
+  { drive, frequencies, basis, shapes }: Series,
+  times: readonly number[],
+  weights?: readonly number[],
+): DenseMatrix {
+  const factors = times.map((time) =>
+    frequencies.map((natural, k) => (weights?.[k] ?? 1) * motion(drive, natural, time)),
+  );
   return product(basis, product(shapes, fromColumns(frequencies.length, factors)));
 }
 
@@ -62,20 +68,31 @@ export function peak(a: DenseMatrix, b?: DenseMatrix): number {
   return Math.sqrt(Math.max(...squares));
 }
 
-/** The real frequency that stands for a mode, and the rate at which the mode would grow. */
-function oscillation({ theta, residual }: Mode, largest: number, shift: number, end: number) {
+interface Oscillation {
+  /** The real frequency that stands for a mode. */
+  readonly frequency: number;
+  readonly isReal: boolean;
+  /** The rate at which the mode would grow. */
+  readonly growth: number;
+  /** The share of its motion that the rounding of its frequency puts in doubt by the end. */
+  readonly drift: number;
+}
+
+function oscillation({ theta, residual }: Mode, largest: number, shift: number, end: number): Oscillation {
   const modulus = Math.hypot(...theta);
-  if (modulus <= MASSLESS * largest) return { frequency: Number.POSITIVE_INFINITY, isReal: true, growth: 0 };
+  if (modulus <= MASSLESS * largest) return { frequency: Number.POSITIVE_INFINITY, isReal: true, growth: 0, drift: 0 };
   const [real, imaginary] = [theta[0] / modulus ** 2 - shift, theta[1] / modulus ** 2];
   const nearest = Math.sqrt(Math.max(0, real));
   const distance = Math.hypot(Math.min(0, real), imaginary);
   const uncertainty = (MASSLESS * largest) / modulus ** 2;
-  if (distance <= uncertainty || distance * end ** 2 <= HARMLESS * Math.max(1, nearest * end))
-    return { frequency: nearest, isReal: true, growth: 0 };
+  const sensitivity = end ** 2 / Math.max(1, nearest * end);
+  const drift = Math.min(1, (sensitivity * Number.EPSILON * largest) / modulus ** 2);
+  if (distance <= uncertainty || sensitivity * distance <= HARMLESS)
+    return { frequency: nearest, isReal: true, growth: 0, drift };
   const size = Math.hypot(real, imaginary);
   // An approximate mode of unsymmetric matrices may be complex although the exact ones are not.
   const isCertain = 1e3 * residual < distance * modulus ** 2;
-  return { frequency: Math.sqrt(size), isReal: false, growth: isCertain ? Math.sqrt((size - real) / 2) : 0 };
+  return { frequency: Math.sqrt(size), isReal: false, growth: isCertain ? Math.sqrt((size - real) / 2) : 0, drift };
 }
 
 /** The series in the modes found so far, each with its own frequency. */
@@ -97,6 +114,18 @@ function sizeOfModes(drive: Drive, modes: readonly [Mode, number][], { samples }
     return amplitude * Math.max(...samples.map((time) => Math.abs(motion(drive, frequency, time))));
   });
   return Math.hypot(...sizes);
+}
+
+/** The size of the initial displacement in modes that were taken to have no mass, if they are merely very stiff. */
+function lostData({ algebra, mass }: ShiftedPencil, basis: DenseMatrix, massless: readonly Mode[]): number {
+  const shares = new Float64Array(basis.columns).map((_, i) =>
+    massless.reduce((sum, { part }) => sum + part[2 * i], 0),
+  );
+  const data = fromColumns(basis.rows, [vectorProduct(basis, shares)]);
+  const momenta = denseMatrix(basis.rows, 1);
+  algebra.multiply(mass, data.values, momenta.values);
+  const heaviest = mass.values.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+  return peak(momenta) > Math.sqrt(MASSLESS) * heaviest * peak(data) ? peak(data) : 0;
 }
 
 /** Doubles the number of modes until the series settles, then fits the given frequencies, if there are any. */
@@ -124,11 +153,15 @@ export function respond(excitation: Excitation, pencil: ShiftedPencil, settings:
   const complex = oscillations.flatMap(({ isReal, frequency }, k): [Mode, number][] =>
     isReal ? [] : [[modes[k], frequency]],
   );
+  const drifts = oscillations.map(({ drift }) => drift);
+  const massless = modes.filter((_, k) => !Number.isFinite(oscillations[k].frequency));
+  const lost = drive.frequency === undefined && !drive.isOdd ? lostData(pencil, search.basis, massless) : 0;
   return {
     series,
     errors: {
       truncation: search.isComplete ? 0 : change,
       complexModes: sizeOfModes(drive, complex, settings),
+      rounding: peak(sampled(modal.series, samples, drifts)) + lost,
       fit: frequencies ? peak(sampled(series, samples), values) : 0,
     },
     growth: Math.max(...oscillations.map(({ growth }) => growth)),

@@ -109,7 +109,7 @@ describe.each(loaded)("the $edges plate under the load $load", (row) => {
 
   test("converges to the reference with the stable operator", async () => {
     const errors: number[] = [];
-    for (const cells of [6, 12, 24]) errors.push(gap(await run(cells, "stable", {}), reference));
+    for (const cells of [6, 12, 22]) errors.push(gap(await run(cells, "stable", {}), reference));
     expect(errors[1]).toBeLessThan(errors[0] / 4);
     expect(errors[2]).toBeLessThan(Math.min(1e-6, errors[1] / 4));
   });

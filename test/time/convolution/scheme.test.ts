@@ -108,6 +108,12 @@ describe("matrices", () => {
     expect(velocity?.[0]).toBeCloseTo(-2 * Math.sin(6), 12);
   });
 
+  test.each([1e12, 1e18])("warn when a stiffness of %d leaves no precision in a frequency", async (stiffness) => {
+    const matrices = { M: square(1, 0, 0, 1), K: square(1, 0, 0, stiffness) };
+    const { warnings } = await run({ equation: `${masses("u")} = 0`, matrices, initial: { u: [1, 1] } });
+    expect(warnings).toEqual([expect.stringMatching(/turn too often/)]);
+  });
+
   test("that flutter have a warning", async () => {
     const matrices = { M: square(1, 0, 0, 1), K: square(4, 1, -1, 4) };
     const { warnings } = await run({ equation: `${masses("u")} = 0`, matrices, initial: { u: [1, 0] } });
