@@ -50,16 +50,20 @@ function facetsOn(spans: KnotSpans, sides: readonly PatchSide[]): Facets {
   );
 }
 
-/** A cell of order 2 for each span, with its points on the exact map. `lattice` numbers them, patch by patch. */
-export function spanMesh(spans: KnotSpans): { mesh: Mesh; lattice: Numbering } {
-  const { patches, breaks, interfaces } = spans;
+/** Numbers a lattice of points on each patch. A cell cannot have a vertex twice, so a collapsed side keeps its points. */
+export function numberPoints({ interfaces }: Multipatch, sizes: readonly (readonly number[])[]): Numbering {
+  return numberAcross({ interfaces, collapsed: [] }, sizes);
+}
+
+/** A cell of order 2 for each span, with its points on the exact map and numbered by `numberPoints`. */
+export function spanMesh(spans: KnotSpans): Mesh {
+  const { patches, breaks } = spans;
   const cell = referenceCells[SHAPES[breaks[0].length - 1]];
   const { shape, dimension } = cell;
   const firsts = firstSpans(spans);
   const count = firsts[patches.length];
   const sizes = breaks.map((ofPatch) => spanCounts(ofPatch).map((n) => 2 * n + 1));
-  // A cell cannot have a vertex twice, so a collapsed side keeps its points.
-  const lattice = numberAcross({ interfaces, collapsed: [] }, sizes);
+  const lattice = numberPoints(spans, sizes);
   const points = new Float64Array(lattice.count * dimension);
   const nodes = new Int32Array(count * cell.points.length);
   patches.forEach((patch, p) => {
@@ -77,10 +81,7 @@ export function spanMesh(spans: KnotSpans): { mesh: Mesh; lattice: Numbering } {
   });
   const blocks = [{ shape, order: 2, count, nodes } as const];
   const boundary = facetsOn(spans, outerSides(spans));
-  return {
-    lattice,
-    mesh: { dimension, points, blocks, cellCount: count, regions: new Map(), sides: new Map(), boundary },
-  };
+  return { dimension, points, blocks, cellCount: count, regions: new Map(), sides: new Map(), boundary };
 }
 
 function checkConforming({ patches, interfaces, breaks }: KnotSpans): void {
@@ -123,7 +124,7 @@ export function nurbsMesh(geometry: NurbsGeometry, cells: readonly number[], tim
     !collapsed.some((other) => other.patch === patch && other.side === side);
   const sides = [...geometry.sides].map(([name, ends]) => [name, facetsOn(spans, ends.filter(isWhole))] as const);
   return {
-    ...spanMesh(spans).mesh,
+    ...spanMesh(spans),
     regions: new Map(
       [...geometry.regions].map(([name, list]) => [name, Int32Array.from(list.flatMap(cellsOf)).sort()]),
     ),

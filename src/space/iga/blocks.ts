@@ -7,10 +7,10 @@ import { Block } from "./block.js";
 import { pieces, type SpanBox } from "./boxes.js";
 import type { SplineFunctions } from "./functions.js";
 
-/** A block with the regions that hold it. */
+/** A block with the spans that it lies on. */
 export interface Placed {
   readonly block: Block;
-  readonly regions: readonly string[];
+  readonly box: SpanBox;
 }
 
 export interface Quadrature extends Placed {
@@ -31,7 +31,7 @@ function remembered<T>(known: Map<string, T>, { patch, starts, counts, side }: S
 
 /** Puts points on boxes of spans, and keeps the blocks that result. */
 export class Blocks {
-  private readonly quadratures = new Map<string, Omit<Quadrature, "regions">>();
+  private readonly quadratures = new Map<string, Omit<Quadrature, "box">>();
   private readonly lattices = [new Map<string, Block>(), new Map<string, Block>()];
 
   constructor(
@@ -44,7 +44,7 @@ export class Blocks {
   gauss(boxes: readonly SpanBox[]): Quadrature[] {
     return this.cut(boxes, this.degree + 2).map((box) => ({
       ...remembered(this.quadratures, box, () => this.quadrature(box)),
-      regions: box.regions,
+      box,
     }));
   }
 
@@ -60,7 +60,7 @@ export class Blocks {
         const stations = this.stations(box, place);
         return new Block(this.functions.patches[box.patch], isInset ? stations.map(inset) : stations, box.side);
       }),
-      regions: box.regions,
+      box,
     }));
   }
 
@@ -79,7 +79,7 @@ export class Blocks {
     );
   }
 
-  private quadrature(box: SpanBox): Omit<Quadrature, "regions"> {
+  private quadrature(box: SpanBox): Omit<Quadrature, "box"> {
     const { points, weights } = gaussLegendre(this.degree + 2);
     const stations = this.stations(box, (breaks) => stationsOn(breaks, points));
     const block = new Block(this.functions.patches[box.patch], stations, box.side);

@@ -68,6 +68,7 @@ export class SpanFinder {
   private readonly firsts: readonly number[];
   private readonly spanOfCell: Int32Array;
   private readonly known = new WeakMap<object, Map<string, SpanBox[]>>();
+  private whole?: readonly string[];
 
   constructor(private readonly mesh: Mesh) {
     const { spans, gridLines = [], dimension } = mesh;
@@ -95,8 +96,9 @@ export class SpanFinder {
   }
 
   /** The regions that consist of whole spans. */
-  wholeRegions(): string[] {
-    return [...this.mesh.regions].filter(([, cells]) => this.count(cells)).map(([name]) => name);
+  get wholeRegions(): readonly string[] {
+    this.whole ??= [...this.mesh.regions].filter(([, cells]) => this.count(cells)).map(([name]) => name);
+    return this.whole;
   }
 
   private split({ facets, cells }: Support, regions: readonly string[]): SpanBox[] {

@@ -1,9 +1,7 @@
 import { describeExtent, extentOf, formatPoint } from "../../geometry/extent.js";
 import type { Mesh } from "../../geometry/mesh.js";
-import { subdivided } from "../../geometry/nurbs/basis.js";
 import { EXACT, inverseOf, type Preimage } from "../../geometry/nurbs/invert.js";
-import { firstSpans, type KnotSpans, spanMesh } from "../../geometry/nurbs/span-mesh.js";
-import { latticeOn, stationAt } from "../../geometry/nurbs/tensor.js";
+import { stationAt } from "../../geometry/nurbs/tensor.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import { fromTriplets } from "../../linalg/sparse/matrix.js";
 import { InputError } from "../../support/errors.js";
@@ -13,8 +11,6 @@ import type { SplineFunctions } from "./functions.js";
 
 /** A point this far outside a patch, in its diameters, is taken to be a point of the boundary with rounded digits. */
 const REACH = 1e-4;
-/** By dimension: a picture with fewer cells than this gets more to each span. */
-const SMOOTH_CELLS = [64, 256, 512];
 
 /** The rows that give a slot at the points of some blocks. `rowOf` is negative for a point to leave out. */
 export function rowsAt(
@@ -70,36 +66,4 @@ export function pointRows(mesh: Mesh, functions: SplineFunctions): (point: reado
     const { columnIndex, values } = rowsAt([block], slot, [1, functions.positions.columns], () => 0);
     return { dofs: columnIndex, weights: values };
   };
-}
-
-/** Into how many cells of order 2 a picture cuts each span, along each direction. */
-export function pictureParts(spans: KnotSpans, degree: number): number {
-  const dimension = spans.breaks[0].length;
-  const count = firstSpans(spans)[spans.patches.length];
-  return Math.max(Math.ceil(degree / 2), Math.ceil((SMOOTH_CELLS[dimension - 1] / count) ** (1 / dimension)));
-}
-
-export function picture(
-  spans: KnotSpans,
-  functions: SplineFunctions,
-  parts: number,
-): { mesh: Mesh; rows: SparseMatrix } {
-  const breaks = spans.breaks.map((ofPatch) => ofPatch.map((ends) => subdivided(ends, () => parts)));
-  const { mesh, lattice } = spanMesh({ ...spans, breaks });
-  const blocks = functions.patches.map(
-    (patch, p) =>
-      new Block(
-        patch,
-        breaks[p].map((ends) => latticeOn(ends, 2)),
-      ),
-  );
-  const isTaken = new Uint8Array(lattice.count);
-  const rowOf = lattice.numbers.map((numbers) =>
-    numbers.map((point) => {
-      const row = isTaken[point] ? -1 : point;
-      isTaken[point] = 1;
-      return row;
-    }),
-  );
-  return { mesh, rows: rowsAt(blocks, VALUE, [lattice.count, functions.positions.columns], (b, q) => rowOf[b][q]) };
 }

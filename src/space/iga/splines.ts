@@ -5,7 +5,7 @@ import type { Facets, Mesh } from "../../geometry/mesh.js";
 import { MAX_DEGREE } from "../../geometry/nurbs/basis.js";
 import { boxIndices, gather } from "../../geometry/nurbs/tensor.js";
 import type { Solver } from "../../linalg/algebra.js";
-import type { DenseMatrix, SparseMatrix } from "../../linalg/matrix.js";
+import type { DenseMatrix, Matrix, SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { sparseProduct } from "../../linalg/sparse/build.js";
 import { symmetricPart } from "../../linalg/sparse/combine.js";
@@ -32,8 +32,9 @@ import { Blocks } from "./blocks.js";
 import { SpanFinder } from "./boxes.js";
 import { merged, signature, transposed } from "./forms.js";
 import { endsOnSmoothKnot, patternOf, type SplineFunctions, splineFunctions } from "./functions.js";
+import { Lattice } from "./lattice.js";
 import { byParts, checkEdges, checkSmooth } from "./plates.js";
-import { picture, pictureParts, pointRows, rowsAt } from "./rows.js";
+import { pointRows } from "./rows.js";
 import { checkFirstOrder, Sampler } from "./sampler.js";
 import { LAPLACIAN, times } from "./slots.js";
 
@@ -45,6 +46,7 @@ const SMOOTH_END =
 /** B-splines or NURBS on the patches of a domain, which are the functions of its own map after refinement. */
 export class SplineSpace implements Space {
   readonly isModal = true;
+  readonly takesPointLoads = true;
   readonly size: number;
   readonly positions: DenseMatrix;
   /** Some are added when a form or a condition gives cause. */
@@ -54,7 +56,7 @@ export class SplineSpace implements Space {
   private readonly blocks: Blocks;
   private readonly sampler: Sampler;
   private readonly rowAt: (point: readonly number[], slot: Slot) => SparseRow;
-  private readonly pictureParts: number;
+  private readonly lattice: Lattice;
   private readonly projections = new WeakMap<object, { dofs: Int32Array; mass: Solver }>();
   private pattern?: Pattern;
 
@@ -81,7 +83,7 @@ export class SplineSpace implements Space {
     this.blocks = new Blocks(spans, this.functions, degree);
     this.sampler = new Sampler(mesh.dimension);
     this.rowAt = pointRows(mesh, this.functions);
-    this.pictureParts = pictureParts(spans, degree);
+    this.lattice = new Lattice(this.finder, this.functions, this.blocks, this.sampler);
     if (edges) checkEdges(mesh, edges, this.blocks.gauss(this.finder.boxes({ facets: edges.simplySupported })));
   }
 
@@ -147,8 +149,8 @@ export class SplineSpace implements Space {
     support: Support = {},
   ): Float64Array {
     const sums = new Float64Array(integrands.length);
-    for (const { block, regions, measure } of this.blocks.gauss(this.finder.boxes(support, regionsIn(integrands)))) {
-      for (const [k, values] of this.sampler.values(integrands, block, regions, bindings, fields).entries()) {
+    for (const { block, box, measure } of this.blocks.gauss(this.finder.boxes(support, regionsIn(integrands)))) {
+      for (const [k, values] of this.sampler.values(integrands, block, box.regions, bindings, fields).entries()) {
         let sum = 0;
         for (let q = 0; values && q < values.length; q++) sum += values[q] * measure[q];
         sums[k] += sum;
@@ -157,36 +159,16 @@ export class SplineSpace implements Space {
     return sums;
   }
 
-  /** The points of the picture. One on the border of a region comes once for each side of it. */
   nodes(support: Support = {}): ReturnType<Space["nodes"]> {
-    const { size, sampler } = this;
-    const boxes = this.finder.boxes(support, this.finder.wholeRegions());
-    const placed = this.blocks.nodes(boxes, 2 * this.pictureParts, false);
-    const starts = [0];
-    for (const { block } of placed) starts.push(starts[starts.length - 1] + block.size);
-    const count = starts[placed.length];
-    let rows: SparseMatrix | undefined;
-    return {
-      get rows() {
-        const blocks = placed.map(({ block }) => block);
-        rows ??= rowsAt(blocks, VALUE, [count, size], (b, point) => starts[b] + point);
-        return rows;
-      },
-      tabulate: (expression, bindings = {}, fields = []) => {
-        // This refuses a region that the boxes do not respect.
-        this.finder.boxes(support, regionsIn([expression]));
-        const hasSlope = fields.some(({ symbol, slot }) => slot !== VALUE && expression.symbols.has(symbol));
-        const all = new Float64Array(count);
-        for (const [b, { block, regions }] of this.blocks.nodes(boxes, 2 * this.pictureParts, hasSlope).entries()) {
-          all.set(sampler.values([expression], block, regions, bindings, fields)[0] ?? [], starts[b]);
-        }
-        return all;
-      },
-    };
+    return this.lattice.nodes(support);
   }
 
-  picture(): { mesh: Mesh; rows: SparseMatrix } {
-    return picture(this.finder.spans, this.functions, this.pictureParts);
+  picture(): { mesh: Mesh; rows: Matrix } {
+    return { mesh: this.lattice.mesh(), rows: this.nodes().rows };
+  }
+
+  draw(expression: Expression, bindings: Bindings, fields: readonly FieldSymbol[]): Float64Array {
+    return this.nodes().tabulate(expression, bindings, fields);
   }
 
   private warn(warning: string): void {
@@ -252,11 +234,9 @@ export class SplineSpace implements Space {
   ): void {
     for (const integral of integrals) {
       const coefficients = integral.entries.map(({ coefficient }) => coefficient);
-      for (const { block, regions, measure } of this.blocks.gauss(
-        this.finder.boxes(integral, regionsIn(coefficients)),
-      )) {
+      for (const { block, box, measure } of this.blocks.gauss(this.finder.boxes(integral, regionsIn(coefficients)))) {
         const entries = this.sampler
-          .values(coefficients, block, regions, bindings)
+          .values(coefficients, block, box.regions, bindings)
           .flatMap((values, k) => (values ? [{ ...integral.entries[k], values: times(values, measure) }] : []));
         visit(block, entries);
       }

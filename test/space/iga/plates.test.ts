@@ -24,7 +24,17 @@ test.each([
   expect(outputs.force[0]).toBeCloseTo(-reaction, 11);
 });
 
-// The squares' values are those of Navier's series, and of Timoshenko and Woinowsky-Krieger (1959) to more digits.
+test("a force in the middle of a beam bends it by 1/48", async () => {
+  const rest = {
+    equation: "bilap(u) = dirac(0.5)",
+    outputs: { middle: "u(0.5)" },
+    space: { method: "iga", degree: 3 },
+  };
+  const { outputs } = await bent({ ...BEAM, cells: 2 }, { rest: "simply-supported" }, rest);
+  expect(outputs.middle[0]).toBeCloseTo(1 / 48, 14);
+});
+
+// The classical values of q a⁴ / D at the centre.
 test.each([
   ["a simply supported square", SQUARE, "simply-supported", "u(0.5, 0.5)", 0.00406235],
   ["a clamped square", SQUARE, "clamped", "u(0.5, 0.5)", 0.00126532],

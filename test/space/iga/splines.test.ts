@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { add, multiply, ONE } from "../../../src/expression/tree.js";
+import { regionSymbol } from "../../../src/equation/symbols.js";
+import { add, multiply, ONE, symbol } from "../../../src/expression/tree.js";
 import type { Mesh } from "../../../src/geometry/mesh.js";
 import { defineProblem, type ProblemDefinition, type Solution, solve } from "../../../src/index.js";
 import { SplineSpace } from "../../../src/space/iga/splines.js";
 import { ARC, DISC, extruded, rectangle, ring, turned } from "../../geometry/nurbs/patches.js";
-import { coordinates, distance, mass, stiffness, times, transposedValues } from "../forms.js";
+import { coordinates, distance, fieldsOf, mass, stiffness, times, transposedValues } from "../forms.js";
 import { expectWithin } from "../runs.js";
 
 const { PI } = Math;
@@ -111,6 +112,16 @@ test("materials by patch give the temperature and the heat flow of a layered pip
   expectWithin(outputs.flow[0], (2 * PI) / resistance, 1e-7);
   expectWithin(outputs.between[0], Math.log(1.5) / resistance, 1e-7);
   expectWithin(outputs.steepest[0], -1 / resistance, 1e-4);
+});
+
+test("an expression that jumps on an interface is drawn by its mean there, and has both values for extremes", () => {
+  const space = spaceOn([rectangle(0, 1, 0, 1), turned(rectangle(1, 2, 0, 1), [1, 0], 2)], 2, 2);
+  const fields = fieldsOf(space.interpolate(multiply(coordinates[0], coordinates[0])));
+  const slopeInFirst = multiply(symbol(regionSymbol("patch1")), symbol("u1"));
+  const xs = space.picture().mesh.points.filter((_, k) => k % 2 === 0);
+  const expected = xs.map((x) => x * (1 - Math.sign(x - 1)));
+  expect(distance(space.draw(slopeInFirst, {}, fields), expected)).toBeLessThan(1e-6);
+  expect(Math.max(...space.nodes().tabulate(slopeInFirst, {}, fields, "max"))).toBeCloseTo(2, 6);
 });
 
 describe("matrices", () => {
