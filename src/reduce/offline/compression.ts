@@ -101,6 +101,8 @@ export interface Compressed extends ReducedSystem {
   readonly basis: DenseMatrix;
   /** A point where the tolerance is missed although the sketch promised it. */
   readonly misjudged?: Bindings;
+  /** A fresh point that misses the tolerance, although the training points all meet it. */
+  readonly unseen?: Bindings;
   /** The worst bound at the training points and at fresh ones. */
   readonly bound: number;
   readonly certified: boolean;
@@ -141,7 +143,8 @@ export async function compress(
   };
   const answering = { most: Math.min(size, cap), limit: WHOLE_SHARE * tolerance, stage: "certifying" };
   const { count: modes, bound, hardest } = await smallestCount(batches, answering, exactBounds, pace);
-  const isMisjudged = bound > tolerance && modes === size && sketchedBounds([hardest])(size)[0] <= target;
-  const misjudged = isMisjudged ? hardest : undefined;
-  return { modes, galerkin: final.galerkin, certificate: scan.certificate, basis, misjudged, bound, certified };
+  const falls = bound > tolerance && modes === size;
+  const misjudged = falls && sketchedBounds([hardest])(size)[0] <= target ? hardest : undefined;
+  const unseen = falls && worst <= target && !training.points.includes(hardest) ? hardest : undefined;
+  return { modes, galerkin: final.galerkin, certificate: scan.certificate, basis, misjudged, unseen, bound, certified };
 }

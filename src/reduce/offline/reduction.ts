@@ -34,6 +34,8 @@ export interface ReduceOptions extends RunControl {
 /** Where the search for modes ends at the latest, unless more were asked for. */
 const MOST_MODES = 400;
 const MOST_SAMPLES = 100_000;
+/** How often the search goes on after the last check has found a point that it had missed. */
+const MOST_RETRIES = 5;
 const SEED = 0x5eed;
 
 export function checkCount(name: string, value: number | undefined, most = Number.MAX_SAFE_INTEGER): void {
@@ -56,10 +58,16 @@ export function checkOptions({ tolerance, method, samples, sampling, modes }: Re
   checkCount("modes", modes);
 }
 
-function shortfallWarning({ method, modes: cap }: ReduceOptions, modes: number, isFull: boolean): string {
+function shortfallWarning(
+  { method, modes: cap }: ReduceOptions,
+  modes: number,
+  isFull: boolean,
+  isUndersampled: boolean,
+): string {
   if (modes === cap) return `The limit of ${cap} modes is too low.`;
   if (isFull) return "The solutions vary too much for a small basis: narrow the ranges, or raise the tolerance.";
   if (method === "pod") return "Take more samples, or the greedy method.";
+  if (isUndersampled) return "Take more samples, or narrow the ranges.";
   return "More modes do not help: what is left is rounding error, times the growth that the equation allows.";
 }
 
@@ -95,19 +103,25 @@ export async function reduceModel(
     const subspace = new Subspace(full, norms);
     const training = { schedule, stability: norms.stability, forcingAt, points, fresh, pace };
     const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
-    const search = async (target: number): Promise<Compressed> => {
+    const search = async (target: number, retries = MOST_RETRIES): Promise<Compressed> => {
       if (method === "pod") await growFromSnapshots(subspace, training, points, 0.95 * target, most);
       else await growGreedily(subspace, training, 0.95 * target, most);
       const compressed = await compress(subspace, training, { tolerance, target, cap });
-      if (!compressed.misjudged) return compressed;
-      points.push(compressed.misjudged);
-      return search((target * CERTIFYING_SHARE * tolerance) / Math.min(compressed.bound, 1));
+      const { misjudged, unseen, bound } = compressed;
+      if (misjudged) {
+        points.push(misjudged);
+        return search((target * CERTIFYING_SHARE * tolerance) / Math.min(bound, 1), retries);
+      }
+      if (!unseen || method === "pod" || retries === 0) return compressed;
+      // One miss shows that the samples are too few for the ranges, so the others need some room too.
+      points.push(unseen);
+      return search(target / 2, retries - 1);
     };
-    const { basis: allModes, misjudged: _, ...system } = await search(CERTIFYING_SHARE * tolerance);
+    const { basis: allModes, misjudged: _, unseen, ...system } = await search(CERTIFYING_SHARE * tolerance);
     const warnings = system.certified ? [] : [NOT_PROVED];
     if (!(system.bound <= tolerance)) {
       const reached = `the ${system.certified ? "bound" : "estimate"} is ${system.bound.toPrecision(3)}`;
-      const advice = shortfallWarning(options, system.modes, subspace.basis.count >= most);
+      const advice = shortfallWarning(options, system.modes, subspace.basis.count >= most, unseen !== undefined);
       warnings.push(`The tolerance ${tolerance} was not reached: ${reached} with ${system.modes} modes. ${advice}`);
     }
     const fields = options.fields !== false && {

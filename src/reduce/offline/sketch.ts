@@ -1,7 +1,7 @@
 import type { DenseMatrix } from "../../linalg/matrix.js";
 import { fromTriplets } from "../../linalg/sparse/matrix.js";
+import { randomNumbers } from "../../support/random.js";
 import { times } from "../orthonormal-set.js";
-import { randomNumbers } from "../sampling.js";
 
 /** A length is then wrong by about √(1 / (2 · rows)), or 5 %. */
 const ROWS = 192;

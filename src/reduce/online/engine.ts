@@ -2,9 +2,9 @@ import type { Bindings } from "../../expression/compile.js";
 import type { DenseMatrix } from "../../linalg/matrix.js";
 import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
 import type { OutputSeries } from "../../model/outputs.js";
-import { bindParameters } from "../../model/parameters.js";
+import { bindParameters, rangeFaults } from "../../model/parameters.js";
 import { compileFormulas, type FormulaEvaluator, type Series, undefinedOutputs } from "../../model/recorder.js";
-import { InputError, RunError } from "../../support/errors.js";
+import { RunError } from "../../support/errors.js";
 import { Certifier } from "./certifier.js";
 import type { ReducedData, ReducedMeasurement } from "./data.js";
 import { type Enclosure, measure, measurementRadius, outputBounds } from "./measure.js";
@@ -66,13 +66,7 @@ export class Engine {
   private run(given: Bindings, extrapolate = false): { values: Bindings; forcing: Forcing; warnings: string[] } {
     const { parameters } = this.data.inputs;
     const values = bindParameters(parameters, given);
-    const warnings: string[] = [];
-    for (const { name, range } of parameters) {
-      if (values[name] >= range[0] && values[name] <= range[1]) continue;
-      const fault = `${name} = ${values[name]} lies outside its range [${range[0]}, ${range[1]}]`;
-      if (!extrapolate) throw new InputError(fault, { hint: "Reduce over a wider range, or ask to extrapolate." });
-      warnings.push(`The parameter ${fault}, so the tolerance may not hold.`);
-    }
+    const warnings = rangeFaults(parameters, values, extrapolate);
     const forcing = this.forcingAt(values);
     if (!this.trajectory.run(forcing)) {
       throw new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {
