@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { randomNumbers, Sampler } from "../../src/reduce/sampling.js";
+import { Sampler } from "../../src/reduce/sampling.js";
+import { randomNumbers } from "../../src/support/random.js";
 import { check } from "../../src/study/check.js";
 import { reduce } from "../../src/study/reduce.js";
 import { solve } from "../../src/study/solve.js";

@@ -6,7 +6,7 @@ import { type DenseMatrix, denseMatrix } from "../../src/linalg/matrix.js";
 import { pod } from "../../src/reduce/index.js";
 import { diagonalMatrix } from "../../src/reduce/offline/inner-product.js";
 import { inner, times } from "../../src/reduce/orthonormal-set.js";
-import { randomNumbers } from "../../src/reduce/sampling.js";
+import { randomNumbers } from "../../src/support/random.js";
 
 /** Snapshots with the given singular values in a diagonal inner product whose entries span four decades. */
 function snapshotsWith(values: number[], rows: number, columns: number, seed: number) {
