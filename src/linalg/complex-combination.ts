@@ -1,11 +1,11 @@
 import type { Combination, ComplexSolver, SolverOptions } from "./algebra.js";
 import { denseSolver } from "./dense/factorizations.js";
-import type { Matrix } from "./matrix.js";
+import type { ExplicitMatrix } from "./matrix.js";
 import { SparseSolver } from "./sparse/solver.js";
 
 /** Factorises real + i · imaginary, by LU if it is sparse. */
 export function factorizeComplexCombination(
-  combine: (parts: Combination) => Matrix,
+  combine: (parts: Combination) => ExplicitMatrix,
   real: Combination,
   imaginary: Combination,
   options?: SolverOptions,

@@ -19,8 +19,41 @@ export interface SparseMatrix {
   readonly values: Float64Array;
 }
 
+/** A square matrix that acts along one axis of a grid: its Kronecker product with the identity along the others. */
+export interface AxisFactor {
+  readonly axis: number;
+  readonly matrix: DenseMatrix;
+}
+
+/** left · diagonal · right, from the field `column` to the field `row`. A factor that is absent is the identity. */
+export interface KroneckerTerm {
+  readonly row: number;
+  readonly column: number;
+  readonly left?: AxisFactor;
+  readonly right?: AxisFactor;
+}
+
+/** Some rows and columns of a sum of terms that act on fields over a grid, whose nodes are numbered with x fastest. */
+export interface KroneckerMatrix {
+  readonly kind: "kronecker";
+  readonly rows: number;
+  readonly columns: number;
+  /** The quadrature weights along each axis. A constant coefficient has a multiple of their product as its diagonal. */
+  readonly weights: readonly Float64Array[];
+  readonly fieldCount: number;
+  readonly terms: readonly KroneckerTerm[];
+  /** The diagonal of each term, one after another. */
+  readonly values: Float64Array;
+  /** What each row and each column stands for, as field × number of nodes + node. */
+  readonly rowPlaces: Int32Array;
+  readonly columnPlaces: Int32Array;
+}
+
+/** A matrix whose entries are written out. */
+export type ExplicitMatrix = DenseMatrix | SparseMatrix;
+
 /** Matrices are plain data; an `Algebra` computes with them. */
-export type Matrix = DenseMatrix | SparseMatrix;
+export type Matrix = ExplicitMatrix | KroneckerMatrix;
 
 export function denseMatrix(
   rows: number,

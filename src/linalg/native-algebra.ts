@@ -1,7 +1,7 @@
-import type { Algebra, Combination, Recurrence, RecurrenceSystem, Solver } from "./algebra.js";
+import type { Algebra, Combination, ComplexSolver, Recurrence, RecurrenceSystem, Solver } from "./algebra.js";
 import { factorizeComplexCombination } from "./complex-combination.js";
 import { denseAlgebra } from "./dense/algebra.js";
-import type { Matrix } from "./matrix.js";
+import type { DenseMatrix, ExplicitMatrix, Matrix } from "./matrix.js";
 import { Cholesky } from "./sparse/cholesky.js";
 import { combineSparse, type SparseCombination } from "./sparse/combine.js";
 import { indicesOf, native } from "./sparse/kernels.js";
@@ -9,6 +9,9 @@ import { checkSparse, toDense } from "./sparse/matrix.js";
 import type { SparseOptions } from "./sparse/method.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
+import { writtenOut } from "./tensor/expand.js";
+import { areKronecker, combineKronecker, multiplyKronecker, realForm } from "./tensor/kronecker.js";
+import { KroneckerSolver } from "./tensor/kronecker-solver.js";
 import { transformSolver } from "./tensor/transform-solver.js";
 
 const TYPICAL_STEPS = 100;
@@ -17,25 +20,38 @@ function allSparse(parts: Combination): parts is SparseCombination {
   return parts.every(({ matrix }) => matrix?.kind === "sparse");
 }
 
-function combine(parts: Combination): Matrix {
+function combineExplicitly(given: Combination): ExplicitMatrix {
+  const parts = given.map(({ weight, matrix }) => ({ weight, matrix: writtenOut(matrix) }));
   if (allSparse(parts)) return combineSparse(parts);
   return denseAlgebra.combine(
     parts.map(({ weight, matrix }) => ({ weight, matrix: matrix?.kind === "sparse" ? toDense(matrix) : matrix })),
-  );
+  ) as DenseMatrix;
+}
+
+function combine(parts: Combination): Matrix {
+  return areKronecker(parts) ? combineKronecker(parts) : combineExplicitly(parts);
 }
 
 function multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale = 1, keep = 0): void {
   if (matrix?.kind === "sparse") {
     checkSparse(matrix);
     native((kernels) => kernels.sparseMultiply(...indicesOf(matrix), matrix.values, x, y, scale, keep));
+  } else if (matrix?.kind === "kronecker") {
+    multiplyKronecker(matrix, x, y, scale, keep);
   } else {
     denseAlgebra.multiply(matrix, x, y, scale, keep);
   }
 }
 
 function factorize(matrix: Matrix, options?: SparseOptions): Solver {
+  if (matrix?.kind === "kronecker") return new KroneckerSolver(matrix, options);
   if (matrix?.kind !== "sparse") return denseAlgebra.factorize(matrix, options);
   return transformSolver(matrix, options) ?? new SparseSolver(matrix, options);
+}
+
+function factorizeComplex(real: Combination, imaginary: Combination, options?: SparseOptions): ComplexSolver {
+  if (areKronecker(real) && areKronecker(imaginary)) return new KroneckerSolver(realForm(real, imaginary), options);
+  return factorizeComplexCombination(combineExplicitly, real, imaginary, options);
 }
 
 function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurrence {
@@ -69,11 +85,5 @@ function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurren
   );
 }
 
-/** Sparse and dense matrices on the native core. */
-export const nativeAlgebra = {
-  combine,
-  multiply,
-  factorize,
-  factorizeComplex: (real, imaginary, options) => factorizeComplexCombination(combine, real, imaginary, options),
-  recurrence,
-} satisfies Algebra;
+/** Sparse, dense and Kronecker matrices on the native core. */
+export const nativeAlgebra = { combine, multiply, factorize, factorizeComplex, recurrence } satisfies Algebra;

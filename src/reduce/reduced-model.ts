@@ -1,5 +1,5 @@
 import type { Bindings } from "../expression/compile.js";
-import { column, type Matrix } from "../linalg/matrix.js";
+import { column, type ExplicitMatrix } from "../linalg/matrix.js";
 import { portableAlgebra } from "../linalg/portable-algebra.js";
 import type { ReducedKernels } from "../linalg/portable-reduced-kernels.js";
 import type { Parameter } from "../model/parameters.js";
@@ -16,7 +16,7 @@ export interface FieldSeries {
   at(index: number): Fields;
 }
 
-function multiply(matrix: Matrix, x: Float64Array, y: Float64Array): void {
+function multiply(matrix: ExplicitMatrix, x: Float64Array, y: Float64Array): void {
   if (matrix.kind === "dense") portableAlgebra.multiply(matrix, x, y);
   else {
     const { rowStart, columnIndex, values } = matrix;

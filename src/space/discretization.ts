@@ -1,6 +1,6 @@
 import type { Bindings } from "../expression/compile.js";
 import type { Mesh } from "../geometry/mesh.js";
-import type { Matrix } from "../linalg/matrix.js";
+import type { ExplicitMatrix, Matrix } from "../linalg/matrix.js";
 import type { Model } from "../model/model.js";
 import type { Field } from "./fields.js";
 
@@ -11,7 +11,7 @@ export interface Picture {
   readonly fields: readonly {
     readonly name: string;
     readonly isVector: boolean;
-    readonly components: readonly Matrix[];
+    readonly components: readonly ExplicitMatrix[];
   }[];
 }
 

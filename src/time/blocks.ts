@@ -1,5 +1,7 @@
 import { denseMatrix, type Matrix } from "../linalg/matrix.js";
 import { fromTriplets, toDense } from "../linalg/sparse/matrix.js";
+import { MOST_FACTORIZED, writtenOut } from "../linalg/tensor/expand.js";
+import { areKronecker, kroneckerBlocks } from "../linalg/tensor/kronecker.js";
 import { InputError } from "../support/errors.js";
 
 const MOST_ENTRIES = 2 ** 27;
@@ -21,7 +23,9 @@ export function identityLike({ kind, rows }: Matrix): Matrix {
 }
 
 /** A matrix of `count` × `count` square blocks of one size. Blocks at one place are added. */
-export function blockMatrix(count: number, blocks: readonly Block[]): Matrix {
+export function blockMatrix(count: number, given: readonly Block[]): Matrix {
+  if (areKronecker(given) && !given.some(({ isTransposed }) => isTransposed)) return kroneckerBlocks(count, given);
+  const blocks = given.map((block) => ({ ...block, matrix: writtenOut(block.matrix, MOST_FACTORIZED) }));
   const size = blocks[0].matrix.rows;
   const total = blocks.reduce((sum, { matrix }) => sum + matrix.values.length, 0);
   if (total > MOST_ENTRIES) {

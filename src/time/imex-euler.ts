@@ -1,3 +1,5 @@
+import type { Matrix } from "../linalg/matrix.js";
+import { hasTermsInRow } from "../linalg/tensor/kronecker.js";
 import type { Model } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
 import { defineScheme } from "./define.js";
@@ -12,12 +14,16 @@ function partOf(model: Model, isReaction: boolean): Model {
   return { ...model, terms: model.terms.filter(belongs), unsplitTerms: model.unsplitTerms.filter(belongs) };
 }
 
+function isEmptyRow(matrix: Matrix, row: number): boolean {
+  if (matrix.kind === "kronecker") return !hasTermsInRow(matrix, row);
+  return matrix.kind === "sparse" && matrix.rowStart[row] === matrix.rowStart[row + 1];
+}
+
 /** The rows that hold no time derivative. */
 function constraintRows(terms: readonly WeightedTerm[], size: number): number[] {
   const rates = terms.filter(({ time }) => time.order > 0).map(({ matrix }) => matrix);
   const rows: number[] = [];
-  for (let row = 0; row < size; row++)
-    if (rates.every((rate) => rate.kind === "sparse" && rate.rowStart[row] === rate.rowStart[row + 1])) rows.push(row);
+  for (let row = 0; row < size; row++) if (rates.every((rate) => isEmptyRow(rate, row))) rows.push(row);
   return rows;
 }
 

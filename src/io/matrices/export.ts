@@ -6,9 +6,10 @@ import { linearParts } from "../../expression/linear.js";
 import { storeExpressions } from "../../expression/serialize.js";
 import { type Expression, isZero, substitute } from "../../expression/tree.js";
 import { adjoint } from "../../linalg/dense/matrix.js";
-import { denseMatrix, type Matrix } from "../../linalg/matrix.js";
+import { denseMatrix, type ExplicitMatrix, type Matrix } from "../../linalg/matrix.js";
 import { embed, toSparse } from "../../linalg/sparse/build.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
+import { writtenOut } from "../../linalg/tensor/expand.js";
 import { type Model, stateSize } from "../../model/model.js";
 import type { Formula } from "../../model/outputs.js";
 import { bindParameters } from "../../model/parameters.js";
@@ -79,12 +80,12 @@ export function exportMatrices(
       hint: "For the export, set that coefficient or load to 0.",
     });
   }
-  const matrices = new Map<string, Matrix>();
+  const matrices = new Map<string, ExplicitMatrix>();
   const put = (stem: string, matrix: Matrix): string | undefined => {
     if (matrix.rows * matrix.columns === 0) return undefined;
     let file = `${stem}.mtx`;
     for (let copy = 2; matrices.has(file); copy++) file = `${stem}-${copy}.mtx`;
-    matrices.set(file, matrix);
+    matrices.set(file, writtenOut(matrix));
     return file;
   };
   const source = (stem: string, { shapes, amplitudes }: Source): object => ({

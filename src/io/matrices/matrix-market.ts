@@ -1,4 +1,4 @@
-import type { Matrix } from "../../linalg/matrix.js";
+import type { ExplicitMatrix } from "../../linalg/matrix.js";
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { checkSize, fromCoordinates, type StoredMatrix } from "./stored.js";
@@ -121,7 +121,7 @@ export function parseMatrixMarket(text: string, file: string): StoredMatrix {
 }
 
 /** The text of a file, line by line. Every number reads back exactly. */
-export function* formatMatrixMarket(matrix: Matrix): Generator<string> {
+export function* formatMatrixMarket(matrix: ExplicitMatrix): Generator<string> {
   const { kind, rows, columns, values } = matrix;
   yield kind === "dense"
     ? `%%MatrixMarket matrix array real general\n${rows} ${columns}\n`

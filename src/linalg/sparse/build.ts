@@ -1,5 +1,6 @@
 import { InputError } from "../../support/errors.js";
 import type { Matrix, SparseMatrix } from "../matrix.js";
+import { expand } from "../tensor/expand.js";
 import { fromTriplets } from "./matrix.js";
 
 const MOST_PRODUCT_ENTRIES = 2 ** 26;
@@ -7,6 +8,7 @@ const MOST_PRODUCT_ENTRIES = 2 ** 26;
 /** A dense matrix without its zeros. */
 export function toSparse(matrix: Matrix): SparseMatrix {
   if (matrix.kind === "sparse") return matrix;
+  if (matrix.kind === "kronecker") return expand(matrix);
   const { rows, columns } = matrix;
   const count = matrix.values.reduce((sum, value) => sum + Number(value !== 0), 0);
   const [rowStart, columnIndex, values] = [new Int32Array(rows + 1), new Int32Array(count), new Float64Array(count)];

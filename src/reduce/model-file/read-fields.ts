@@ -1,5 +1,5 @@
 import type { CellBlock, Facets } from "../../geometry/mesh.js";
-import type { Matrix } from "../../linalg/matrix.js";
+import type { ExplicitMatrix } from "../../linalg/matrix.js";
 import type { Picture } from "../../space/discretization.js";
 import { type Archive, damaged } from "./archive.js";
 import type { StoredPicture } from "./manifest.js";
@@ -33,7 +33,7 @@ export function readPicture(archive: Archive, stored: StoredPicture, stateSize: 
     const cells = indices(`${name}/cells`, cellCount);
     return { cells, local: archive.vector(`${name}/local`, "|u1", cells.length) };
   };
-  const rowsAt = (name: string, kind: Matrix["kind"]): Matrix => {
+  const rowsAt = (name: string, kind: ExplicitMatrix["kind"]): ExplicitMatrix => {
     if (kind === "dense") return archive.matrix(name, points.columns, stateSize);
     const columnIndex = indices(`${name}/columnIndex`, stateSize);
     const rowStart = indices(`${name}/rowStart`, columnIndex.length + 1, points.columns + 1);

@@ -3,6 +3,7 @@ import { adjoint } from "../../linalg/dense/matrix.js";
 import { column, type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import { fromTriplets, isSymmetric, sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
+import { expand, MOST_FACTORIZED } from "../../linalg/tensor/expand.js";
 import type { Model } from "../../model/model.js";
 import { type Source, type UnsplitSource, zeroSource } from "../../model/source.js";
 import { InputError } from "../../support/errors.js";
@@ -34,6 +35,7 @@ export interface FullOrder {
 
 export function asSparse(matrix: Matrix): SparseMatrix {
   if (matrix.kind === "sparse") return matrix;
+  if (matrix.kind === "kronecker") return expand(matrix, MOST_FACTORIZED);
   const { rows, columns, values } = matrix;
   const places = [...values.keys()];
   const [rowOf, columnOf] = [places.map((k) => k % rows), places.map((k) => Math.floor(k / rows))];

@@ -5,6 +5,7 @@ import type { Facets } from "../../geometry/mesh.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { sparseTranspose } from "../../linalg/sparse/matrix.js";
+import { kroneckerTranspose } from "../../linalg/tensor/kronecker.js";
 import { VALUE } from "../space.js";
 import { assembleBlocks, assembleLoad, type Entry, linearForms, residualEntries } from "./forms.js";
 import type { FunctionalEntry } from "./measurements.js";
@@ -25,7 +26,9 @@ function tested({ problem, space }: Setting, entries: readonly Entry[], testFunc
         weights(coefficient, bindings) {
           const [{ matrix }] = assembleBlocks(space, [{ ...entry, coefficient }], bindings);
           const weights = new Float64Array(space.size);
-          nativeAlgebra.multiply(sparseTranspose(matrix as SparseMatrix), testFunction, weights);
+          const transpose =
+            matrix.kind === "kronecker" ? kroneckerTranspose(matrix) : sparseTranspose(matrix as SparseMatrix);
+          nativeAlgebra.multiply(transpose, testFunction, weights);
           return weights;
         },
       }),

@@ -1,4 +1,6 @@
 import { type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
+import { expand } from "../../linalg/tensor/expand.js";
+import { areKronecker, fromBlocks } from "../../linalg/tensor/kronecker.js";
 import type { OperatorBlocks } from "../../model/model.js";
 
 /** The part of a matrix that maps one field (`column`) to the rows of another (`row`). */
@@ -12,8 +14,10 @@ type SparseBlock = Block & { readonly matrix: SparseMatrix };
 type Pattern = Pick<SparseMatrix, "rowStart" | "columnIndex">;
 
 function sparseBlocks(blocks: readonly Block[]): SparseBlock[] {
-  const sparse = blocks.filter((block): block is SparseBlock => block.matrix.kind === "sparse");
-  if (sparse.length < blocks.length) throw new Error("a layout takes sparse matrices");
+  const sparse = blocks.map(({ row, column, matrix }): SparseBlock => {
+    if (matrix.kind === "dense") throw new Error("a layout takes no dense matrices");
+    return { row, column, matrix: matrix.kind === "sparse" ? matrix : expand(matrix) };
+  });
   return sparse.sort((a, b) => a.row - b.row || a.column - b.column);
 }
 
@@ -90,6 +94,11 @@ export class StateLayout {
 
   /** The free rows of a block matrix. Those with the same blocks share their index arrays. */
   operatorBlocks(blocks: readonly Block[]): OperatorBlocks {
+    if (areKronecker(blocks)) {
+      const [free, prescribed] = [this.owners.subarray(0, this.freeCount), this.owners.subarray(this.freeCount)];
+      const matrix = fromBlocks(blocks, this.stateSize / this.dofCount, free);
+      return { matrix, coupling: { ...matrix, columns: prescribed.length, columnPlaces: prescribed } };
+    }
     const sorted = sparseBlocks(blocks);
     const keys = sorted.map(({ row, column, matrix }): PatternKey => [row, column, matrix.columnIndex]);
     const known = this.knownPatterns.find((entry) => samePatterns(entry.keys, keys));
