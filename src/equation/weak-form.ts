@@ -93,6 +93,6 @@ export function rigidityOf({ slots }: WeakEquation, atoms: Atoms, field: number)
   return coefficientOf(slots[0], atoms.field(field, BILAPLACIAN));
 }
 
-export function coefficientOf(expression: Expression, atom: Expression): Expression {
+function coefficientOf(expression: Expression, atom: Expression): Expression {
   return atom.kind === "symbol" ? derivative(expression, atom.name) : ZERO;
 }

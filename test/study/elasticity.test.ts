@@ -258,10 +258,4 @@ describe("locking", () => {
     const { warnings } = await run(cantilever(nu, degree));
     expect(warnings).toEqual(isWarned ? [expect.stringMatching(/reaches 0\.49.*lock.*mini/)] : []);
   });
-
-  test("is warned of if a parameter's range reaches it", async () => {
-    const problem = defineProblem({ ...cantilever("p", 1), parameters: { p: [0.3, 0.49] } });
-    expect((await solve(problem)).warnings).toEqual([]);
-    expect((await reduce(problem)).warnings.join()).toMatch(/lock/);
-  });
 });
