@@ -1,4 +1,5 @@
 import { SUPPORTS } from "../../equation/conditions.js";
+import { lockingWarnings } from "../../equation/locking.js";
 import type { Problem } from "../../equation/problem.js";
 import { isBilaplacian } from "../../equation/weak-form.js";
 import type { Bindings } from "../../expression/compile.js";
@@ -10,8 +11,8 @@ import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
 import { requireFeature, spaceMethodNamed } from "../methods.js";
-import { lockingWarnings } from "../mixed/mini/lame.js";
 import { type Space, VALUE } from "../space.js";
+import { derivedFields } from "./derived-fields.js";
 import { errorMeter } from "./errors.js";
 import { linearForms, residualEntries } from "./forms.js";
 import { initialSources } from "./initial.js";
@@ -84,12 +85,13 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   };
   return {
     model,
-    warnings: [...space.warnings, ...lockingWarnings(setting)],
+    warnings: [...space.warnings, ...lockingWarnings(problem, parameters)],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
       return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));
     },
     picture: () => pictureOf(setting),
+    derivedFields: derivedFields(setting),
     errors: problem.exact.size > 0 ? errorMeter(setting) : undefined,
   };
 }

@@ -6,7 +6,10 @@ import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import type { Model, OperatorBlocks } from "../../model/model.js";
 import type { Measurement, Outputs } from "../../model/outputs.js";
 import type { Source } from "../../model/source.js";
+import type { Discretization } from "../discretization.js";
+import { derivedFields } from "../discretize/derived-fields.js";
 import type { Entry, OperatorEntry } from "../discretize/forms.js";
+import { lowerOutputs } from "../discretize/outputs.js";
 import type { Setting } from "../discretize/setting.js";
 import { loadVector, splitSource } from "../discretize/sources.js";
 import { assembleTerms } from "../discretize/terms.js";
@@ -65,7 +68,13 @@ export class Embedding {
     return splitSource(this.size, entries, (group, bindings) => this.moments(group, bindings).subarray(0, this.size));
   }
 
-  outputs({ measurements, formulas }: Outputs): Outputs {
+  derivedFields(): Discretization["derivedFields"] {
+    const draw = derivedFields(this.setting);
+    return draw && ((state, bindings) => draw(this.expand(state), bindings));
+  }
+
+  outputs(): Outputs {
+    const { measurements, formulas } = lowerOutputs(this.setting);
     return { formulas, measurements: measurements.map((measurement) => this.measurement(measurement)) };
   }
 

@@ -1,5 +1,5 @@
 import { type Atom, Atoms, type FieldAtom, type FluxAtom } from "../../equation/atoms.js";
-import type { OutputDefinition, Problem } from "../../equation/problem.js";
+import type { Problem } from "../../equation/problem.js";
 import { type Expression, replace, substitute, TIME } from "../../expression/tree.js";
 import { StateLayout } from "../discretize/layout.js";
 import type { Setting } from "../discretize/setting.js";
@@ -50,9 +50,13 @@ export function reread(expression: Expression, atoms: Atoms, reading: Reading): 
   });
 }
 
-/** Atoms outside a measure stand for values at the nodes, and are left alone unless they are fluxes. */
-export function rereadOutputs({ outputs }: Problem, atoms: Atoms, reading: Reading): OutputDefinition[] {
+/** The outputs and the derived fields. In an output, a field outside a measure is its nodal values, and stays so. */
+export function rereadResults({ outputs, fields }: Problem, atoms: Atoms, reading: Reading): Partial<Problem> {
+  const anew = (expression: Expression): Expression => reread(expression, atoms, reading);
   const inMeasures = (part: Expression): Expression | undefined =>
-    part.kind === "symbol" && atoms.get(part.name)?.kind !== "field" ? reread(part, atoms, reading) : undefined;
-  return outputs.map((output) => ({ ...output, entries: output.entries.map((entry) => replace(entry, inMeasures)) }));
+    part.kind === "symbol" && atoms.get(part.name)?.kind !== "field" ? anew(part) : undefined;
+  return {
+    outputs: outputs.map((each) => ({ ...each, entries: each.entries.map((entry) => replace(entry, inMeasures)) })),
+    fields: fields?.map((each) => ({ ...each, components: each.components.map(anew) })),
+  };
 }

@@ -66,6 +66,7 @@ export class BubbleSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
   readonly warnings: readonly string[] = [];
+  readonly takesPointLoads = true;
   /** Without the bubbles, which vanish at the vertices and so do their gradients. */
   private readonly linear: LagrangeSpace;
   /** From values at the vertices to the linear function that has them. */
@@ -174,6 +175,10 @@ export class BubbleSpace implements Space {
   picture(): { mesh: Mesh; rows: SparseMatrix } {
     const { mesh, rows } = this.linear.picture();
     return { mesh, rows: { ...rows, columns: this.size } };
+  }
+
+  draw(expression: Expression, bindings: Bindings, fields: readonly FieldSymbol[]): Float64Array {
+    return this.linear.draw(expression, bindings, fields);
   }
 
   private tabulation(group: CellGroup, degree: number): Tabulation {

@@ -6,7 +6,6 @@ import { InputError } from "../../../support/errors.js";
 import type { Discretization, Picture } from "../../discretization.js";
 import { errorMeter } from "../../discretize/errors.js";
 import { linearForms, residualEntries } from "../../discretize/forms.js";
-import { lowerOutputs } from "../../discretize/outputs.js";
 import type { Setting } from "../../discretize/setting.js";
 import type { SpaceMethod } from "../../space.js";
 import { condensingAlgebra } from "../condensation.js";
@@ -42,6 +41,7 @@ function pictureOf({ problem }: Setting, space: BubbleSpace, form: PressureForm,
 
 function startWarnings(setting: Setting): string[] {
   const { time, space, initial, unknowns } = setting.problem;
+  if (space.initial === "sobolev") return ["The method mini has no Sobolev projection, and takes that in L²."];
   const isAtRest = initial.flat().every((component) => isZero(setting.bind(component)));
   if (!time || space.initial || isAtRest || !isNearlyIncompressible(setting, unknowns[0].fields)) return [];
   return [
@@ -72,7 +72,7 @@ function discretize(given: Setting): Discretization {
       ...common,
       parameters: problem.parameters,
       size,
-      outputs: embedding.outputs(lowerOutputs(setting)),
+      outputs: embedding.outputs(),
       ...embedding.terms(operator),
       load: embedding.load(load),
       initial: problem.time
@@ -80,6 +80,7 @@ function discretize(given: Setting): Discretization {
         : problem.initial.map(() => zeroSource(size)),
     },
     warnings: startWarnings(given),
+    derivedFields: embedding.derivedFields(),
     l2Product: () => embedding.l2Product(),
     picture: () => pictureOf(given, space, form, embedding),
     errors: problem.exact.size > 0 ? (state, bindings) => errors(embedding.expand(state), bindings) : undefined,

@@ -1,7 +1,7 @@
 import type { Atoms } from "../../../equation/atoms.js";
 import type { Problem } from "../../../equation/problem.js";
 import { regionSymbol } from "../../../equation/symbols.js";
-import type { WeakEquation } from "../../../equation/weak-form.js";
+import { coefficientOf, type WeakEquation } from "../../../equation/weak-form.js";
 import {
   add,
   divide,
@@ -21,8 +21,8 @@ import { InputError } from "../../../support/errors.js";
 import { cellGrouping } from "../../cell-groups.js";
 import { regionsIn, specialize } from "../../coefficients.js";
 import { groupBy, type Setting } from "../../discretize/setting.js";
-import { ExtendedAtoms, extendedSetting, inTime, type Reading, reread, rereadOutputs } from "../extended.js";
-import { divergenceOf, lameConstants, slopeIn } from "./lame.js";
+import { ExtendedAtoms, extendedSetting, inTime, type Reading, reread, rereadResults } from "../extended.js";
+import { divergenceOf, lameConstants } from "./lame.js";
 
 /** The cells in which the elastic constants have one formula. */
 export interface Material {
@@ -76,7 +76,7 @@ const DILATION = symbol("the dilation");
 /** stress − λ · divergence. Where the divergence stands whole it is taken out whole, or a large λ would swallow μ. */
 function withoutDilation(stress: Expression, lambda: Expression, divergence: Expression): Expression {
   const marked = replace(stress, (part) => (part.key === divergence.key ? DILATION : undefined));
-  const excess = subtract(slopeIn(marked, DILATION), lambda);
+  const excess = subtract(coefficientOf(marked, DILATION), lambda);
   return add(substitute(marked, { [DILATION.name]: 0 }), multiply(excess, divergence));
 }
 
@@ -162,7 +162,7 @@ export function pressureForm(given: Setting): PressureForm {
     atoms,
     unknowns: [{ ...problem.unknowns[0], fields: atoms.fields.map((_, field) => field) }],
     equations: [...momentum, ...constraints],
-    outputs: rereadOutputs(problem, atoms, reading),
+    ...rereadResults(problem, atoms, reading),
   });
   return { setting, pressures, materials };
 }

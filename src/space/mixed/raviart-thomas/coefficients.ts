@@ -1,4 +1,4 @@
-import { isSpatial } from "../../../equation/symbols.js";
+import { isDirac, isSpatial } from "../../../equation/symbols.js";
 import { format } from "../../../expression/format.js";
 import {
   dependsOn,
@@ -83,6 +83,7 @@ export function coefficientsOf(setting: Setting): Coefficients {
   if (operator.some(({ test, trial }) => (test === VALUE) !== (trial.slot === VALUE)))
     throw refusal("advection, or a factor that varies in space in front of div(…)", place);
   if (load.some(({ test }) => test !== VALUE)) throw refusal("a known flux inside div(…) beside the gradient", place);
+  if (load.some(({ coefficient }) => dependsOn(coefficient, isDirac))) throw refusal("dirac", place);
 
   const coefficient = (order: number, test: number, slot: number): Expression =>
     operator.find((entry) => entry.test === test && entry.trial.slot === slot && entry.trial.time.order === order)

@@ -6,7 +6,6 @@ import { nativeAlgebra } from "../../../linalg/native-algebra.js";
 import { timeDerivativeOf, zeroSource } from "../../../model/source.js";
 import { InputError } from "../../../support/errors.js";
 import type { Discretization } from "../../discretization.js";
-import { lowerOutputs } from "../../discretize/outputs.js";
 import type { Setting } from "../../discretize/setting.js";
 import { LagrangeSpace } from "../../fe/lagrange.js";
 import type { SpaceMethod } from "../../space.js";
@@ -77,14 +76,14 @@ function discretize(given: Setting): Discretization {
 
   const warnings: string[] = [];
   if (meshOrder(mesh) > 1) warnings.push("Raviart-Thomas elements take the mesh's triangles as straight.");
-  if (settings.initial === "interpolate")
-    warnings.push("Raviart-Thomas elements have no nodes to interpolate at, so the initial data are projected in L².");
+  if (settings.initial === "interpolate" || settings.initial === "sobolev")
+    warnings.push(`Raviart-Thomas elements cannot start by "${settings.initial}", so the data are projected in L².`);
   return {
     model: {
       algebra: evolves ? splitAlgebra : nativeAlgebra,
       parameters: problem.parameters,
       size,
-      outputs: embedding.outputs(lowerOutputs(embedding.setting)),
+      outputs: embedding.outputs(),
       ...terms(),
       load,
       prescribed,
@@ -92,6 +91,7 @@ function discretize(given: Setting): Discretization {
       positions,
     },
     warnings,
+    derivedFields: embedding.derivedFields(),
     l2Product: () => embedding.l2Product(),
     picture: () => pictureOf(given, embedding),
     errors: errorsOf(given, embedding, coefficients),

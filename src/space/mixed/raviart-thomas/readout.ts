@@ -8,7 +8,7 @@ import { fieldSymbols } from "../../discretize/measurements.js";
 import type { Setting } from "../../discretize/setting.js";
 import { VALUE } from "../../space.js";
 import type { Embedding } from "../embedding.js";
-import { ExtendedAtoms, extendedSetting, type Reading, rereadOutputs } from "../extended.js";
+import { ExtendedAtoms, extendedSetting, type Reading, rereadResults } from "../extended.js";
 import type { Coefficients } from "./coefficients.js";
 import { gradientOf, inTimes, normalFlux } from "./forms.js";
 import { FLUX, SOLUTION } from "./numbering.js";
@@ -35,7 +35,7 @@ export function fluxSetting(given: Setting, coefficients: Coefficients): Setting
       slots: [slot, ZERO, ZERO],
       hasOuterFactor: false,
     })),
-    outputs: rereadOutputs(problem, atoms, reading),
+    ...rereadResults(problem, atoms, reading),
   });
 }
 
