@@ -1,5 +1,4 @@
 import { SUPPORTS } from "../../equation/conditions.js";
-import { lockingWarnings } from "../../equation/locking.js";
 import type { Problem } from "../../equation/problem.js";
 import { isBilaplacian } from "../../equation/weak-form.js";
 import type { Bindings } from "../../expression/compile.js";
@@ -11,6 +10,7 @@ import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
 import { requireFeature, spaceMethodNamed } from "../methods.js";
+import { lockingWarnings } from "../mixed/mini/lame.js";
 import { type Space, VALUE } from "../space.js";
 import { derivedFields } from "./derived-fields.js";
 import { errorMeter } from "./errors.js";
@@ -85,7 +85,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   };
   return {
     model,
-    warnings: [...space.warnings, ...lockingWarnings(problem, parameters)],
+    warnings: [...space.warnings, ...lockingWarnings(setting)],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
       return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));

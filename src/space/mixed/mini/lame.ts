@@ -1,10 +1,13 @@
 import type { Atoms } from "../../../equation/atoms.js";
 import type { Problem } from "../../../equation/problem.js";
 import { isSpatial } from "../../../equation/symbols.js";
-import { coefficientOf } from "../../../equation/weak-form.js";
-import { add, call, dependsOn, type Expression, scale } from "../../../expression/tree.js";
+import { derivative } from "../../../expression/derivative.js";
+import { add, call, dependsOn, type Expression, scale, ZERO } from "../../../expression/tree.js";
 import type { Setting } from "../../discretize/setting.js";
 import { inTime } from "../extended.js";
+
+export const slopeIn = (expression: Expression, atom: Expression): Expression =>
+  atom.kind === "symbol" ? derivative(expression, atom.name) : ZERO;
 
 export function divergenceOf(atoms: Atoms, fields: readonly number[], order = 0): Expression {
   return add(...fields.map((field, axis) => atoms.field(field, axis + 1, inTime(order))));
@@ -19,8 +22,8 @@ export function lameConstants(
 ): { lambda: Expression; mu: Expression } {
   const { slots } = equations[x];
   return {
-    lambda: coefficientOf(slots[1], atoms.field(y, 2, inTime(order))),
-    mu: coefficientOf(slots[2], atoms.field(x, 2, inTime(order))),
+    lambda: slopeIn(slots[1], atoms.field(y, 2, inTime(order))),
+    mu: slopeIn(slots[2], atoms.field(x, 2, inTime(order))),
   };
 }
 
@@ -33,4 +36,17 @@ export function isNearlyIncompressible({ problem, space, bind }: Setting, fields
   const test = bind(call("less", scale(NEARLY_INCOMPRESSIBLE, call("abs", mu)), lambda));
   if (test.kind === "constant") return test.value === 1;
   return !dependsOn(test, (name) => !isSpatial(name)) && space.nodes().tabulate(test).includes(1);
+}
+
+/** For linear elements in the displacement alone. */
+export function lockingWarnings(setting: Setting): string[] {
+  const { space, unknowns } = setting.problem;
+  if (space.options.degree !== 1) return [];
+  return unknowns
+    .filter(({ fields }) => fields.length > 1 && isNearlyIncompressible(setting, fields))
+    .map(
+      ({ name }) =>
+        `Poisson's ratio reaches 0.49, where elements of degree 1 lock: ${name} may come out far too small. ` +
+        "The method mini, on triangles or tetrahedra, does not lock.",
+    );
 }

@@ -1,7 +1,7 @@
 import type { Atoms } from "../../../equation/atoms.js";
 import type { Problem } from "../../../equation/problem.js";
 import { regionSymbol } from "../../../equation/symbols.js";
-import { coefficientOf, type WeakEquation } from "../../../equation/weak-form.js";
+import type { WeakEquation } from "../../../equation/weak-form.js";
 import {
   add,
   divide,
@@ -22,7 +22,7 @@ import { cellGrouping } from "../../cell-groups.js";
 import { regionsIn, specialize } from "../../coefficients.js";
 import { groupBy, type Setting } from "../../discretize/setting.js";
 import { ExtendedAtoms, extendedSetting, inTime, type Reading, reread, rereadResults } from "../extended.js";
-import { divergenceOf, lameConstants } from "./lame.js";
+import { divergenceOf, lameConstants, slopeIn } from "./lame.js";
 
 /** The cells in which the elastic constants have one formula. */
 export interface Material {
@@ -76,7 +76,7 @@ const DILATION = symbol("the dilation");
 /** stress − λ · divergence. Where the divergence stands whole it is taken out whole, or a large λ would swallow μ. */
 function withoutDilation(stress: Expression, lambda: Expression, divergence: Expression): Expression {
   const marked = replace(stress, (part) => (part.key === divergence.key ? DILATION : undefined));
-  const excess = subtract(coefficientOf(marked, DILATION), lambda);
+  const excess = subtract(slopeIn(marked, DILATION), lambda);
   return add(substitute(marked, { [DILATION.name]: 0 }), multiply(excess, divergence));
 }
 
