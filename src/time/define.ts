@@ -60,11 +60,12 @@ function* states(definition: Definition, model: Model, run: Run): Generator<Stat
 }
 
 export function defineScheme(definition: Definition): Scheme {
-  const { name, options, equationOrder, needsConstantMatrices } = definition;
+  const { name, options, equationOrder, needsConstantMatrices, stepper } = definition;
   return {
     name,
     options,
     equationOrder,
+    stepper,
     objection(model) {
       if (timeOrder(model) !== equationOrder) {
         return `it is for equations of ${equationOrder === 1 ? "first" : "second"} order in time`;

@@ -3,6 +3,8 @@ import type { SolverOptions } from "../linalg/algebra.js";
 import type { Model } from "../model/model.js";
 import type { Rates } from "../model/recorder.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
+import type { Stepper } from "./stepper.js";
+import type { System } from "./system.js";
 
 export interface State extends Rates {
   readonly time: number;
@@ -52,4 +54,6 @@ export interface Scheme {
   objection(model: Model): string | undefined;
   /** Yields the state at each time, the initial one first. Leaving the loop early frees the factorisations. */
   states(model: Model, run: Run): Generator<State, void>;
+  /** The bare steps, with no check of their stability, for analysing the scheme itself. */
+  stepper?(system: System): Stepper;
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { defineProblem, loadProblem, solve } from "../../src/index.js";
 import type { ProblemDefinition } from "../../src/io/problem-file/schema.js";
@@ -12,6 +13,8 @@ export async function runExample(name: string, set: Record<string, unknown> = {}
   return solve(await loadProblem(`examples/${name}`, { set }));
 }
 
+export const readTables = (name: string) => JSON.parse(readFileSync(`examples/tables/${name}.json`, "utf8"));
+
 export const last = ({ outputs, widths }: Solution, name: string): number[] => [
   ...outputs[name].slice(-(widths[name] ?? 1)),
 ];
@@ -22,6 +25,11 @@ export const largest = (values: ArrayLike<number>): number =>
 export function expectNear(actual: readonly number[], expected: readonly number[], tolerance: number): void {
   expect(actual).toHaveLength(expected.length);
   expect(largest(actual.map((value, k) => value - expected[k])), `${actual}`).toBeLessThan(tolerance);
+}
+
+export function expectRelative(actual: readonly number[], expected: readonly number[], tolerance: number): void {
+  expect(actual).toHaveLength(expected.length);
+  expect(largest(actual.map((value, k) => value / expected[k] - 1)), `${actual}`).toBeLessThan(tolerance);
 }
 
 /** Runs a problem on an algebra that counts every factorisation, and how many are still held at the end. */

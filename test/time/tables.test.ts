@@ -1,153 +1,120 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { defineProblem, modes } from "../../src/index.js";
+import type { ProblemDefinition } from "../../src/io/problem-file/schema.js";
 import { denseMatrix } from "../../src/linalg/matrix.js";
 import { type IntegrateOptions, integrateSecondOrder } from "../../src/time/index.js";
-import { spectralRadius } from "../../src/time/stability.js";
-import { expectNear, last, run, runExample } from "./runs.js";
+import { expectNear, expectRelative, largest, last, readTables, run, runExample } from "./runs.js";
 
-const tables = JSON.parse(readFileSync("examples/tables/time-elements.json", "utf8"));
-const one = (value: number) => denseMatrix(1, 1, Float64Array.of(value));
-
-function finalState(damping: number, stiffness: number, [u, v]: number[], options: IntegrateOptions): Float64Array {
-  const system = { mass: one(1), damping: one(damping), stiffness: one(stiffness), initial: [u], initialVelocity: [v] };
-  const { values, velocity } = [...integrateSecondOrder(system, options)].slice(-1)[0];
-  return Float64Array.of(values[0], velocity?.[0] ?? Number.NaN);
+type Time = ProblemDefinition["time"];
+interface Vibration {
+  title: string;
+  problem: ProblemDefinition;
+  end: number;
+  exact: { values: number[]; steps: number };
+  tolerance: number;
+  errorTolerance?: number;
+  rows: { time: Time; steps: number[]; values: number[][]; errors: number[] }[];
 }
 
-/** The spectral radius and the relative period error of one undamped step of length ωh. */
-function stepFigures(scheme: string, end: number): { radius: number; period: number } {
-  const [a, b] = [
-    [1, 0],
-    [0, 1],
-  ].map((state) => finalState(0, 1, state, { end, steps: 1, scheme }));
-  const radius = spectralRadius([a, b]);
-  return { radius, period: end / Math.acos((a[0] + b[1]) / (2 * radius)) - 1 };
+const { rod, decay } = readTables("time-elements");
+const vibrations: Vibration[] = readTables("vibrations").tables;
+const one = (value: number) => denseMatrix(1, 1, Float64Array.of(value));
+
+function finalValue(damping: number, stiffness: number, [u, v]: number[], options: IntegrateOptions): number {
+  const system = { mass: one(1), damping: one(damping), stiffness: one(stiffness), initial: [u], initialVelocity: [v] };
+  return [...integrateSecondOrder(system, options)].slice(-1)[0].values[0];
 }
 
 describe("published and recomputed values", () => {
-  it("of the driven oscillator", async () => {
-    const { example, steps, rows } = tables.oscillator;
-    for (const { scheme, load, values } of rows) {
-      for (const [k, value] of values.entries()) {
-        if (value === null) continue;
-        expectNear(
-          last(await runExample(example, { time: { end: 5, steps: steps[k], scheme, load } }), "u"),
-          [value],
-          1e-9,
-        );
+  it.each(vibrations)("of $title", async ({ problem, end, exact, tolerance, errorTolerance, rows }) => {
+    const runWith = (time: Time) => run({ outputs: { u: "u" }, ...problem, time: { end, ...time } });
+    const reference = await runWith({ scheme: "ujquad", steps: exact.steps });
+    expectNear(last(reference, "u"), exact.values, tolerance);
+    const width = exact.values.length;
+    for (const { time, steps, values, errors } of rows) {
+      const observed: number[] = [];
+      for (const [k, count] of steps.entries()) {
+        const solution = await runWith({ ...time, steps: count });
+        if (values[k]) expectNear(last(solution, "u"), values[k], tolerance);
+        const exactAt = (i: number): number =>
+          reference.outputs.u[((i - (i % width)) * exact.steps) / count + (i % width)];
+        observed.push(largest(solution.outputs.u.map((value, i) => value - exactAt(i))));
       }
+      if (errorTolerance) expectRelative(observed, errors, errorTolerance);
+      else expect(observed.map((error) => Number(error.toPrecision(3)))).toEqual(errors);
     }
+  });
+
+  it("of the longest and shortest periods of five masses", async () => {
+    const [{ problem }] = vibrations.filter(({ title }) => title === "five masses");
+    const { frequencies } = await modes(defineProblem(problem), { count: 5 });
+    expectNear(
+      [0, 4].map((k) => (2 * Math.PI) / frequencies[k]),
+      [1.41991, 0.21061],
+      5e-6,
+    );
   });
 
   it("of the cooling rod", async () => {
-    for (const { steps, values } of tables.rod.rows) {
-      expectNear(last(await runExample(tables.rod.example, { "time.steps": steps }), "profile"), values, 6e-5);
+    for (const { steps, values, recomputed } of rod.rows) {
+      const profile = last(await runExample(rod.example, { "time.steps": steps }), "profile");
+      expectNear(profile, values, 6e-5);
+      expectNear(profile, recomputed, 5e-6);
     }
   });
 
-  const symmetric = {
-    C: [
-      [0.4, -0.1],
-      [-0.1, 0.1],
-    ],
-    K: [
-      [6, -2],
-      [-2, 4],
-    ],
-  };
-  const gyroscopic = {
-    C: [
-      [0.4, 0.5],
-      [-0.7, 0.1],
-    ],
-    K: [
-      [6, -2],
-      [-1, 4],
-    ],
-  };
-  it.each([
-    [{ scheme: "jquad", load: "linear", steps: 40 }, symmetric, [-0.6813048122, 2.0458656636]],
-    [{ scheme: "uquad", load: "linear", steps: 40 }, symmetric, [-0.6788676249, 2.042411793]],
-    [{ scheme: "ujquad", load: "linear", steps: 40 }, symmetric, [-0.663915245, 2.0322868857]],
-    [{ scheme: "ujquad", steps: 40 }, symmetric, [-0.6698457305, 2.0414377619]],
-    [{ scheme: "hermite", norm: "plain", steps: 20 }, gyroscopic, [-1.4737535274, 2.1958815734]],
-    [{ scheme: "hermite", steps: 20 }, gyroscopic, [-1.4737923187, 2.1959051817]],
-  ])("of two masses with %o", async (time, matrices, expected) => {
-    const solution = await run({
-      equation: "M*dtt(u) + C*dt(u) + K*u = [0, 10*sin(3*t)]",
-      matrices: {
-        M: [
-          [2, 0],
-          [0, 1],
-        ],
-        ...matrices,
-      },
-      initial: { u: [1, 0], "dt(u)": [0, 0.5] },
-      time: { end: 4, ...time },
-      outputs: { u: "u" },
-    });
-    expectNear(last(solution, "u"), expected, 1e-9);
+  it("of the order of parabolic", async () => {
+    const problem = { equation: "dt(u) = -u", initial: { u: 1 }, outputs: { error: "abs(u - exp(-t))" } };
+    const errors: number[] = [];
+    for (const steps of decay.steps) {
+      errors.push(...last(await run({ ...problem, time: { end: 1, steps, scheme: "parabolic" } }), "error"));
+    }
+    expectRelative(errors, decay.errors, 1e-3);
   });
 
-  it.each([
-    [0, [-0.6644344553, -0.6297556623, -0.2017213063, -0.6535564449]],
-    [0.1, [-0.0795337796, -0.0753382843, -0.0185532206, -0.0790516865]],
-    [0.2, [-0.0076238666, -0.0070705265, 0.0006839389, -0.0075973361]],
-  ])("of both forms of hermite, with damping %d", (damping, expected) => {
-    const runs = [{ steps: 80 }, { steps: 40 }, { steps: 20 }, { steps: 80, options: { form: "whole" } }];
-    expectNear(
-      runs.map((time) => finalState(damping, 1, [1, 0], { end: 40, scheme: "hermite", ...time })[0]),
-      expected,
-      1e-8,
-    );
+  it("of the damping in the whole form of hermite, which grows with the interval", () => {
+    const whole = { scheme: "hermite", options: { form: "whole" } };
+    const values = [200, 1000].map((end) => finalValue(0, 1, [1, 0], { end, steps: 2 * end, ...whole }));
+    expectNear(values, [0.325461, 0.0123457], 5e-8);
   });
 
   it("of generalized-alpha, which is the default", () => {
-    const values = [20, 40, 80].map((steps) => finalState(1, 4 * Math.PI ** 2 + 0.25, [1, -0.5], { end: 1, steps })[0]);
+    const values = [20, 40, 80].map((steps) => finalValue(1, 4 * Math.PI ** 2 + 0.25, [1, -0.5], { end: 1, steps }));
     expectNear(values, [0.613932794, 0.609023613, 0.607212954], 1e-8);
+  });
+});
+
+describe("an undamped spring", () => {
+  const energyChange = async (time: Time): Promise<number> => {
+    const spring = { equation: "dtt(u) + 4*pi^2*u = 0", initial: { u: 1 } };
+    return largest((await run({ ...spring, time, outputs: { change: "energy/(2*pi^2) - 1" } })).outputs.change);
+  };
+
+  it.each([0.1, 100])("keeps its energy under convolved-action, with steps of %d", async (step) => {
+    expect(await energyChange({ end: 5000, step, scheme: "convolved-action" })).toBeLessThan(1e-9);
   });
 
   it.each([
-    ["jquad", [4.083789e-3, 1.600192e-2, 5.91451e-2]],
-    ["uquad", [4.083789e-3, 1.600192e-2, 5.91451e-2]],
-    ["ujquad", [1.344974e-5, 2.11426e-4, 3.150975e-3]],
-  ])("of the period error of %s", (scheme, expected) => {
-    const ratios = [0.05, 0.1, 0.2].map((step, k) => stepFigures(scheme, 2 * Math.PI * step).period / expected[k]);
-    expectNear(ratios, [1, 1, 1], 1e-6);
+    ["jquad", 0.033, 5e-4],
+    ["uquad", 0.034, 5e-4],
+    ["ujquad", 0, 1e-13],
+  ])("under %s has an energy that swings by %d", async (scheme, swing, tolerance) => {
+    expectNear([await energyChange({ end: 10, step: 0.1, scheme })], [swing], tolerance);
   });
+});
 
-  it("of spectral radii", () => {
-    const radii = [
-      ["jquad", 0.55],
-      ["uquad", 0.55],
-      ["ujquad", 10],
-      ["convolved-action", 100],
-    ] as const;
-    expectNear(
-      radii.map(([scheme, step]) => stepFigures(scheme, 2 * Math.PI * step).radius),
-      [1, 1, 1, 1],
-      1e-11,
-    );
-    const hermite = [0.5, 1, 2].map((step) => stepFigures("hermite", step));
-    expectNear(
-      hermite.map(({ radius }) => radius),
-      [0.99999988, 0.99997263, 0.9955199],
-      1e-8,
-    );
-    expectNear(
-      hermite.map(({ period }, k) => period / [8.367e-5, 1.2e-3, 1.275e-2][k]),
-      [1, 1, 1],
-      1e-3,
-    );
-  });
+it("a Maxwell body moves like the Kelvin-Voigt body with its damping ratio", async () => {
+  const common = { initial: { u: 1 }, time: { end: 5, step: 0.001, scheme: "convolved-action" }, outputs: { u: "u" } };
+  const kelvin = await run({ ...common, equation: "dtt(u) + 0.2*pi*dt(u) + 4*pi^2*u = 0" });
+  const equation = ["dtt(u) + dt(J) = 0", "dt(J) + 0.2*pi*J = 4*pi^2*u"];
+  const maxwell = await run({ ...common, equation, unknowns: ["u", "J"] });
+  expect(largest(maxwell.outputs.u.map((value, n) => value - kelvin.outputs.u[n]))).toBeLessThan(1e-10);
 });
 
 it("the whole form of hermite keeps its order on uneven steps", () => {
   const error = (steps: number): number => {
     const points = Array.from({ length: steps }, (_, n) => 2 * ((n + 1) / steps) ** 1.5);
-    return Math.abs(
-      finalState(0, 1, [1, 0], { points, scheme: "hermite", options: { form: "whole" } })[0] - Math.cos(2),
-    );
+    return Math.abs(finalValue(0, 1, [1, 0], { points, scheme: "hermite", options: { form: "whole" } }) - Math.cos(2));
   };
   expect(Math.log2(error(8) / error(16))).toBeCloseTo(4, 0);
 });
