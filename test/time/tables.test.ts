@@ -85,21 +85,27 @@ describe("published and recomputed values", () => {
 });
 
 describe("an undamped spring", () => {
-  const energyChange = async (time: Time): Promise<number> => {
-    const spring = { equation: "dtt(u) + 4*pi^2*u = 0", initial: { u: 1 } };
-    return largest((await run({ ...spring, time, outputs: { change: "energy/(2*pi^2) - 1" } })).outputs.change);
+  const energyChange = (scheme: string, end: number, step: number): number => {
+    const stiffness = 4 * Math.PI ** 2;
+    const states = integrateSecondOrder(
+      { mass: one(1), stiffness: one(stiffness), initial: [1] },
+      { end, steps: Math.round(end / step), scheme },
+    );
+    return largest(
+      Array.from(states, ({ values, velocity }) => values[0] ** 2 + Number(velocity?.[0]) ** 2 / stiffness - 1),
+    );
   };
 
-  it.each([0.1, 100])("keeps its energy under convolved-action, with steps of %d", async (step) => {
-    expect(await energyChange({ end: 5000, step, scheme: "convolved-action" })).toBeLessThan(1e-9);
+  it.each([0.1, 100])("keeps its energy under convolved-action, with steps of %d", (step) => {
+    expect(energyChange("convolved-action", 5000, step)).toBeLessThan(1e-9);
   });
 
   it.each([
     ["jquad", 0.033, 5e-4],
     ["uquad", 0.034, 5e-4],
     ["ujquad", 0, 1e-13],
-  ])("under %s has an energy that swings by %d", async (scheme, swing, tolerance) => {
-    expectNear([await energyChange({ end: 10, step: 0.1, scheme })], [swing], tolerance);
+  ])("under %s has an energy that swings by %d", (scheme, swing, tolerance) => {
+    expectNear([energyChange(scheme, 10, 0.1)], [swing], tolerance);
   });
 });
 
