@@ -1,3 +1,5 @@
+import { InputError } from "../support/errors.js";
+import { dot } from "./stability.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 
@@ -14,41 +16,59 @@ export function prescribeMotion(system: System, time: number, { values, velocity
   system.prescribe(time, 2, acceleration);
 }
 
-/** The initial state, with the acceleration that the equation gives it. */
-export function startingMotion(system: System): Motion {
-  const motion = { values: system.initial(0), velocity: system.initial(1), acceleration: system.newState() };
+/** Writes f − C·v − K·u in place of the acceleration, and returns that part of it. */
+function residualOf(system: System, time: number, { values, velocity, acceleration }: Motion): Float64Array {
+  const residual = acceleration.subarray(0, system.size).fill(0);
+  system.addForce(time, residual);
+  system.apply(0, values.subarray(0, system.size), residual, -1);
+  system.apply(1, velocity.subarray(0, system.size), residual, -1);
+  return residual;
+}
+
+/** Rids the motion at t = 0 of what dies out well within `short`: three backward Euler steps, and straight back. */
+function settle(system: System, motion: Motion, short: number): void {
   const [u, v, a] = [motion.values, motion.velocity, motion.acceleration].map((part) => part.subarray(0, system.size));
-  system.prescribe(0, 2, motion.acceleration);
-  const writeResidual = (time: number): void => {
-    system.addForce(time, a.fill(0));
-    system.apply(0, u, a, -1);
-    system.apply(1, v, a, -1);
-  };
-  system.moveTo(0);
-  const mass = system.factorizeMass(1);
-  const { times, tolerance } = system.run;
-  const tiny = (tolerance ? 1e-6 : 1e-3) * (times[1] ?? 1);
-  const solver = mass ?? system.factorize([tiny * tiny, tiny, 1], 3);
+  const solver = system.factorize([short * short, short, 1], 3);
   try {
-    if (mass) {
-      writeResidual(0);
-      mass.solve(a);
-      return motion;
-    }
-    // The equation fixes the rates of unknowns without mass. Three tiny backward Euler steps find them.
     for (let k = 1; k <= 3; k++) {
-      addScaled(u, tiny, v);
-      writeResidual(k * tiny);
-      solver.solve(a);
-      addScaled(v, tiny, a);
-      addScaled(u, tiny * tiny, a);
+      addScaled(u, short, v);
+      solver.solve(residualOf(system, k * short, motion));
+      addScaled(v, short, a);
+      addScaled(u, short * short, a);
     }
-    addScaled(u, -3 * tiny, v);
-    addScaled(v, -3 * tiny, a);
-    return motion;
   } finally {
     solver.dispose();
   }
+  addScaled(u, -3 * short, v);
+  addScaled(v, -3 * short, a);
+}
+
+/** The initial state, with the acceleration that the equation gives it. */
+export function startingMotion(system: System): Motion {
+  const motion = { values: system.initial(0), velocity: system.initial(1), acceleration: system.newState() };
+  system.prescribe(0, 2, motion.acceleration);
+  system.moveTo(0);
+  const mass = system.factorizeMass(1);
+  const { times, tolerance } = system.run;
+  try {
+    if (mass) mass.solve(residualOf(system, 0, motion));
+    // The equation fixes the rates of unknowns without mass.
+    else settle(system, motion, (tolerance ? 1e-6 : 1e-3) * (times[1] ?? 1));
+  } finally {
+    mass?.dispose();
+  }
+  return motion;
+}
+
+/** Whether damping ends an acceleration within a third of a step, by their Rayleigh quotient. */
+function isFleeting(system: System, acceleration: Float64Array, step: number): boolean {
+  const free = acceleration.subarray(0, system.size);
+  const [damping, inertia] = [1, 2].map((order) => {
+    const image = new Float64Array(system.size);
+    system.apply(order, free, image, 1);
+    return Math.abs(dot(image, free));
+  });
+  return step * damping > 3 * inertia;
 }
 
 /**
@@ -73,6 +93,12 @@ export function collocationStepper(
   system: System,
   { beta, gamma, reach, curvature, gains, lead }: Collocation,
 ): Stepper {
+  // The extrapolated load leaves such an equation unmet, and each shorter step makes more of that in the rates.
+  if (reach > 1 && system.run.tolerance && system.rowsWithout(1, 2).length > 0) {
+    throw new InputError("this scheme cannot pick its own steps where an unknown has neither mass nor damping", {
+      hint: "Take newmark, or give a step.",
+    });
+  }
   const motion = startingMotion(system);
   const { values: u, velocity: v, acceleration: a } = motion;
   const { size } = system;
@@ -84,6 +110,10 @@ export function collocationStepper(
     memory: [u, v, a, change, lastStep],
     advance(from, to, h) {
       const factors = [byPosition * h * h, byRate * h, 1];
+      // Unless β = γ/2, the step would turn a fleeting acceleration into a lasting displacement of order h²·a.
+      if (from === 0 && beta !== gamma / 2 && !system.run.tolerance && isFleeting(system, a, h)) {
+        settle(system, motion, h / 5);
+      }
       const growth = h / lastStep[0];
       lastStep[0] = h;
       if (lead !== 0 && Math.abs(growth - 1) > 1e-9 && growth <= LARGEST_CORRECTED_GROWTH) {

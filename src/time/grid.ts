@@ -17,6 +17,12 @@ export function stepLength(times: Float64Array, n: number): number {
   return isSameStep(first, step, times[n + 1]) ? first : step;
 }
 
+export function longestStep(times: Float64Array): number {
+  let step = 0;
+  for (let n = 1; n < times.length; n++) step = Math.max(step, times[n] - times[n - 1]);
+  return step;
+}
+
 export function isEven(times: Float64Array): boolean {
   for (let n = 1; n + 1 < times.length; n++) if (stepLength(times, n) !== stepLength(times, 0)) return false;
   return true;

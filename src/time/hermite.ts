@@ -3,10 +3,11 @@ import { InputError } from "../support/errors.js";
 import { gaussLegendre } from "../support/gauss-legendre.js";
 import { type Block, blockMatrix, identityLike } from "./blocks.js";
 import { defineScheme } from "./define.js";
-import { stepLength } from "./grid.js";
+import { longestStep, stepLength } from "./grid.js";
 import { fourthOrderWithGauss, LOAD_OPTION, loadMoments } from "./load-moments.js";
 import type { Scheme } from "./scheme.js";
 import { isSameWeight, RecentSolvers } from "./solver-cache.js";
+import { largestEigenvalue } from "./stability.js";
 import { factorizeBlocks } from "./step-solvers.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
@@ -62,11 +63,24 @@ function factorizeElements(system: System, steps: readonly number[]): Solver {
   return factorizeBlocks(system, blockMatrix(WIDTH * steps.length, blocks));
 }
 
+/** A cubic cannot follow a decay that is over within the step, and the error then grows with the damping. */
+function warnOfStiffDamping(system: System, mass: Solver): void {
+  const { times, tolerance, log } = system.run;
+  if (tolerance) return;
+  const rate = largestEigenvalue(system, mass, 1);
+  if (rate * longestStep(times) <= 3) return;
+  log?.warn(
+    `The damping acts at a rate of about ${rate.toPrecision(4)}, so with steps over ${(3 / rate).toPrecision(3)} ` +
+      "the scheme hermite can overshoot by far. Take ujquad, or shorter steps.",
+  );
+}
+
 function hermiteStepper(system: System): Stepper {
   const { size, run } = system;
   const mass = system.factorizeMass(2 * run.times.length);
   if (!mass)
     throw new InputError("the scheme hermite needs a regular mass matrix", { hint: "Take generalized-alpha." });
+  warnOfStiffDamping(system, mass);
   const [values, velocity] = [system.initial(0), system.initial(1)];
   const [u, v] = [values.subarray(0, size), velocity.subarray(0, size)];
   const momentsOver = loadMoments(system, 4, SHAPES);

@@ -29,11 +29,14 @@ export function momentumStepper(system: System, shape: StepShape): Stepper {
   system.apply(2, v, momentum, 1);
   const mass = run.tolerance || run.rates ? system.factorizeMass(run.tolerance ? 1000 : run.times.length) : undefined;
   const momentsOver = loadMoments(system, 2, [(s) => 1 - s, () => 1, (s) => 6 * s * (1 - s)]);
+  const massless = system.rowsWithout(2);
   return {
     state: { values, velocity: mass && velocity, middle: shape.hasBulge ? middle : undefined },
     memory: [values, velocity, momentum],
     advance(from, to, h) {
       const [early, impulse, central] = momentsOver(from, to, h);
+      // An uneven share of the impulse would leave momentum where there is no mass, and that never dies out.
+      for (const i of massless) early[i] = impulse[i] / 2;
       system.apply(0, u, mean.fill(0), h);
       for (let i = 0; i < size; i++) rise[i] = momentum[i] + early[i] - mean[i] / 2;
       if (shape.hasBulge) for (let i = 0; i < size; i++) bulge[i] = central[i] - mean[i];

@@ -1,7 +1,8 @@
 import type { Solver } from "../linalg/algebra.js";
 import { InputError } from "../support/errors.js";
+import { longestStep } from "./grid.js";
 import type { Run } from "./scheme.js";
-import { addScaled, type System } from "./system.js";
+import { addScaled, chirp, type System } from "./system.js";
 import { isTimeInvariant } from "./terms.js";
 
 const KRYLOV_SIZE = 40;
@@ -31,20 +32,19 @@ export function spectralRadius(columns: readonly Float64Array[]): number {
   return Math.exp(logarithm);
 }
 
-/** An estimate of the largest eigenvalue of mass⁻¹ · stiffness in modulus, by Arnoldi's method. */
-function largestEigenvalue(system: System, mass: Solver): number {
+/** An estimate of the largest eigenvalue of mass⁻¹ · (the matrix of this order) in modulus, by Arnoldi's method. */
+export function largestEigenvalue(system: System, mass: Solver, order = 0): number {
   const { size } = system;
   const count = Math.min(size, KRYLOV_SIZE);
   const basis: Float64Array[] = [];
   const projected: Float64Array[] = [];
-  // A chirp has a share of every mode.
-  let next = Float64Array.from({ length: size }, (_, i) => Math.sin(1 + (i + 1) ** 2));
+  let next = chirp(size);
   let length = Math.sqrt(dot(next, next));
   while (basis.length < count) {
     const vector = next.map((entry) => entry / length);
     basis.push(vector);
     next = new Float64Array(size);
-    system.apply(0, vector, next, 1);
+    system.apply(order, vector, next, 1);
     mass.solve(next);
     const before = Math.sqrt(dot(next, next));
     const column = new Float64Array(count + 1);
@@ -91,8 +91,7 @@ export function checkStability(system: System, scheme: string, limit = Number.PO
   }
   const fastest = eigenvalue ** (1 / system.order);
   const longest = limit / fastest;
-  let step = 0;
-  for (let n = 1; n < times.length; n++) step = Math.max(step, times[n] - times[n - 1]);
+  const step = longestStep(times);
   if (tolerance || step <= longest * (1 + 1e-9)) return longest;
   throw new InputError(
     `the step ${Number(step.toPrecision(6))} is past the stability limit of the scheme ${scheme}: the model's ` +

@@ -20,6 +20,11 @@ export function addScaled(target: Float64Array, scale: number, x: Float64Array):
   for (let i = 0; i < target.length; i++) target[i] += scale * x[i];
 }
 
+/** A vector with a share of every mode. */
+export function chirp(size: number): Float64Array {
+  return new Float64Array(size).map((_, i) => Math.sin(1 + (i + 1) ** 2));
+}
+
 /** A model for given parameters, as K u + C u′ + M u″ = f. Its matrices go by the order of their time derivative. */
 export class System {
   readonly size: number;
@@ -105,6 +110,17 @@ export class System {
     if (isZeroSource(this.model.prescribed)) return;
     for (let order = 0; order <= this.order; order++)
       this.couple(order, this.prescribedAt(time, order), target, -scale);
+  }
+
+  /** The equations in which none of these time derivatives occurs. */
+  rowsWithout(...orders: number[]): number[] {
+    // No row that has entries cancels on a chirp.
+    const probe = chirp(this.size);
+    const image = new Float64Array(this.size);
+    for (const order of orders) this.apply(order, probe, image, Math.PI ** order);
+    const rows: number[] = [];
+    for (let i = 0; i < image.length; i++) if (image[i] === 0) rows.push(i);
+    return rows;
   }
 
   parts(factors: readonly number[]): ReturnType<typeof combination> {

@@ -16,6 +16,15 @@ const rod = {
   outputs: { u: "u(0.5)" },
 };
 
+const tied = (time: object) => ({
+  equation: ["dtt(u) + 3*u - p = 2*cos(t) - w", "2*p - u = 2*w - cos(t)"],
+  unknowns: ["u", "p"],
+  define: { w: "sin(2*t + 1)" },
+  initial: { u: 1, p: "w" },
+  time: { end: 2, ...time },
+  outputs: { error: ["u - cos(t)", "p - w"] },
+});
+
 describe("step control", () => {
   it.each(["1e6*(t > 0.3712)*(t < 0.371201)", "exp(-((t - 0.3712)/1e-6)^2)/(1e-6*sqrt(pi))"])(
     "finds the pulse %s",
@@ -182,6 +191,51 @@ describe("a singular mass", () => {
   it("is refused by explicit schemes", () =>
     expect(run(problem({ steps: 9, scheme: "leapfrog" }))).rejects.toThrow(/singular/));
 });
+
+it.each(["generalized-alpha", "newmark", "wilson", "three-level", "ujquad", "convolved-action"])(
+  "%s converges where a loaded unknown has neither mass nor damping",
+  async (scheme) => {
+    const [coarse, fine] = await Promise.all([40, 80].map((steps) => run(tied({ steps, scheme }))));
+    expect(Math.log2(largest(coarse.outputs.error) / largest(fine.outputs.error))).toBeGreaterThan(1.8);
+  },
+);
+
+it("wilson picks no steps for such an unknown", () =>
+  expect(run(tied({ tolerance: 1e-4, scheme: "wilson" }))).rejects.toThrow(/neither mass nor damping/));
+
+it.each(["generalized-alpha", "wilson", "newmark"])("%s does not overshoot under stiff damping", async (scheme) => {
+  for (const rate of [30, 70, 100, 300, 1e3, 1e4, 1e6, 1e9]) {
+    const { outputs } = await run({
+      equation: "dtt(u) + (r + 1)*dt(u) + r*u = 0",
+      define: { r: rate },
+      initial: { u: 1 },
+      time: { end: 2, steps: 40, scheme },
+      outputs: { error: "u - (r*exp(-t) - exp(-r*t))/(r - 1)" },
+    });
+    // A velocity that is wrong by 1 for one step would cost the step's length.
+    expect(largest(outputs.error), `${rate}`).toBeLessThan(0.05);
+    if (rate >= 1e4) expect(largest(outputs.error), `${rate}`).toBeLessThan(0.05 ** 2);
+  }
+});
+
+it.each([10, 1000])("hermite warns of a damping of %d if it overshoots", async (c) => {
+  const { outputs, warnings } = await run({
+    equation: `dtt(u) + ${c}*(dt(u) + u) = 0`,
+    initial: { u: 1 },
+    time: { end: 2, steps: 40, scheme: "hermite" },
+    outputs: { u: "u" },
+  });
+  expect(largest(outputs.u) > 1).toBe(c === 1000);
+  expect(warnings).toEqual(c === 1000 ? [expect.stringMatching(/overshoot/)] : []);
+});
+
+it.each([{ outputs: { a: "dtt(u)" } }, { define: { a: "dtt(u)" }, outputs: { a: "2*a" } }])(
+  "a first-order equation with %o refuses a second-order scheme",
+  (rest) =>
+    expect(run({ equation: "dt(u) = -u", time: { end: 1, steps: 4, scheme: "newmark" }, ...rest })).rejects.toThrow(
+      /does not fit[\s\S]*bdf2/,
+    ),
+);
 
 it("an algebra without complex numbers gives the same steps", () => {
   const { model } = discretize(
