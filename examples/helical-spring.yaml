@@ -17,4 +17,3 @@ space: {method: iga, degree: 3}
 time: {end: 0.02, step: 1e-4, scheme: generalized-alpha, radius: 0.5}
 outputs:
   tip: mean(u, right)
-  force: flux(u.y, left)
