@@ -19,6 +19,7 @@ function freeFem(cells: number | string): Command {
 const peers: HeatPeer[] = [
   { peer: "FreeFem++", method: "CHOLMOD", command: freeFem },
   { peer: "DOLFINx", method: "CHOLMOD", command: (cells) => dolfinx(cells, "cholmod") },
+  { peer: "DOLFINx", method: "MUMPS", command: (cells) => dolfinx(cells, "mumps") },
   { peer: "DOLFINx", method: `MUMPS, ${cores} ranks`, command: (cells) => onAllRanks(dolfinx(cells, "mumps")) },
   {
     peer: "NGSolve",
