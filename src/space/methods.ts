@@ -5,10 +5,18 @@ import { suggest } from "../support/suggest.js";
 import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
 import { finiteVolumeElements } from "./fve/volumes.js";
+import { generalDifferential } from "./gd/method.js";
 import type { Feature, SpaceMethod } from "./space.js";
+import { chebyshev } from "./spectral/chebyshev.js";
 
 /** The first is the default. */
-export const SPACE_METHODS: readonly SpaceMethod[] = [lagrange, finiteVolumeElements, finiteDifferences].map(guarded);
+export const SPACE_METHODS: readonly SpaceMethod[] = [
+  lagrange,
+  finiteVolumeElements,
+  finiteDifferences,
+  chebyshev,
+  generalDifferential,
+].map(guarded);
 
 /** How a method can take a mesh, in words, if it can. */
 function offer({ name, options, objection }: SpaceMethod, mesh: Mesh): string[] {

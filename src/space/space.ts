@@ -120,8 +120,13 @@ export interface SpaceMethod {
   readonly features?: readonly Feature[];
   /** For a method that refines by its degree: the cells along each axis of a grid that gives none. */
   readonly defaultCells?: number;
-  /** `edges` is given for an equation with `bilap`, and `use.scheme` where the problem names one. */
-  build(mesh: Mesh, options: OptionValues, edges?: SupportedEdges, use?: { readonly scheme?: string }): Space;
+  /** `edges` is given for an equation with `bilap`, and `use` where the problem has times. */
+  build(
+    mesh: Mesh,
+    options: OptionValues,
+    edges?: SupportedEdges,
+    use?: { readonly scheme?: string; readonly options: OptionValues },
+  ): Space;
   /** For a method that does more than copy its space for each field: its own way from there to a model. */
   discretize?(setting: Setting): Discretization;
 }

@@ -2,6 +2,7 @@ import { type Model, timeOrder } from "../model/model.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { bdf2 } from "./bdf2.js";
+import { convolution } from "./convolution/scheme.js";
 import { convolvedAction } from "./convolved-action.js";
 import { generalizedAlpha } from "./generalized-alpha.js";
 import { hermite } from "./hermite.js";
@@ -36,6 +37,7 @@ export const SCHEMES: readonly Scheme[] = [
   ujquad,
   convolvedAction,
   hermite,
+  convolution,
 ];
 
 export function schemeNamed(name: string): Scheme {

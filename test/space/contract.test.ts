@@ -14,8 +14,10 @@ const ORDERS: Record<string, (options: Settings) => [l2: number, h1: number]> = 
   fd: () => [2, 1.5],
 };
 
-/** Mixed methods take particular equations, and have a contract of their own. */
-const SCALAR_METHODS = SPACE_METHODS.filter(({ discretize }) => !discretize);
+/** Mixed methods and gd take particular equations, and collocation converges in its degree: they have their own. */
+const SCALAR_METHODS = SPACE_METHODS.filter(
+  ({ name, discretize }) => !discretize && !["gd", "chebyshev"].includes(name),
+);
 
 /** Every method at every degree, with each choice of its options. */
 const VARIANTS = SCALAR_METHODS.flatMap(({ name, options }) =>
@@ -198,10 +200,14 @@ describe.each(VARIANTS.map((space) => [Object.values(space).join(" "), space] as
 });
 
 test.each([
-  [{ method: "fve" }, { rectangle: [UNIT, UNIT] }, /shape: triangle.*\n.*: fe, fd\.$/],
-  [{ method: "fve", degree: 2 }, { interval: UNIT }, /have degree 1\n.*: fe, fve up to degree 1, fd\.$/],
+  [{ method: "fve" }, { rectangle: [UNIT, UNIT] }, /shape: triangle.*\n.*: fe, fd, chebyshev\.$/],
+  [{ method: "fve", degree: 2 }, { interval: UNIT }, /have degree 1\n.*: fe, fve up to degree 1, fd, chebyshev\.$/],
   [{ method: "fd" }, { rectangle: [UNIT, UNIT], without: "x + y < 0.6" }, /no cell left out\n.*: fe\.$/],
-  [{ method: "fe", degree: 3 }, { box: [UNIT, UNIT, UNIT] }, /degree 3 on a hexahedron\n.*: fe up to degree 2, fd\.$/],
+  [
+    { method: "fe", degree: 3 },
+    { box: [UNIT, UNIT, UNIT] },
+    /degree 3 on a hexahedron\n.*: fe up to degree 2, fd, chebyshev up to degree 160\.$/,
+  ],
 ])("%o refuses %j, and names the methods that take it", async (space, domain, message) => {
   const definition = { equation: "u - lap(u) = 1", domain: { ...domain, cells: 2 }, space } as ProblemDefinition;
   await expect(solve(defineProblem(definition))).rejects.toThrow(message);

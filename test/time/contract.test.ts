@@ -70,7 +70,10 @@ const errorOf = async (definition: ProblemDefinition): Promise<number> =>
 const alternating = (steps: number): number[] =>
   Array.from({ length: steps }, (_, n) => (n % 2 ? n + 1 : n + 0.8) / steps);
 
-describe.each(SCHEMES.map(({ name, equationOrder }) => [name, equationOrder] as const))("%s", (scheme, order) => {
+/** The scheme convolution takes neither steps nor damping, and has tests of its own. */
+const STEPPERS = SCHEMES.filter(({ name }) => name !== "convolution");
+
+describe.each(STEPPERS.map(({ name, equationOrder }) => [name, equationOrder] as const))("%s", (scheme, order) => {
   const accuracy = ORDERS[scheme] ?? 2;
   const even = (steps: number): Time => ({ end: 1, steps, scheme });
   const expectOrder = async (problem: (steps: number) => ProblemDefinition, expected = accuracy): Promise<void> => {

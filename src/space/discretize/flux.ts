@@ -1,4 +1,5 @@
 import { NORMALS } from "../../equation/symbols.js";
+import { isBilaplacian } from "../../equation/weak-form.js";
 import { add, type Expression, multiply, negate, symbol } from "../../expression/tree.js";
 import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
 import type { Facets } from "../../geometry/mesh.js";
@@ -6,6 +7,7 @@ import type { SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import { kroneckerTranspose } from "../../linalg/tensor/kronecker.js";
+import { InputError } from "../../support/errors.js";
 import { VALUE } from "../space.js";
 import { assembleBlocks, assembleLoad, type Entry, linearForms, residualEntries } from "./forms.js";
 import type { FunctionalEntry } from "./measurements.js";
@@ -51,6 +53,11 @@ function tested({ problem, space }: Setting, entries: readonly Entry[], testFunc
 export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
   const { problem, space, bind } = setting;
   const place = problem.placeOf("outputs");
+  if (problem.atoms.occurIn(problem.equations[field].slots[0], isBilaplacian)) {
+    throw new InputError("an equation with bilap has no flux, since its edges carry moments as well as forces", {
+      hint: "Take the deflection or its slope, at a point or as a mean over a side.",
+    });
+  }
   const conditions = problem.conditions.filter((condition) => condition.field === field);
   const allHeld = unionOfFacets(conditions.filter(({ kind }) => kind === "value").map(({ facets }) => facets));
   const held = intersection(side, allHeld);

@@ -31,7 +31,7 @@ function buildSpace({ space, equations, conditions, atoms, time }: Problem, mesh
   const [simplySupported, clamped] = SUPPORTS.map((kind) =>
     unionOfFacets(conditions.filter(({ support }) => support === kind).map(({ facets }) => facets)),
   );
-  return method.build(mesh, space.options, { clamped, simplySupported }, { scheme: time?.scheme });
+  return method.build(mesh, space.options, { clamped, simplySupported }, time);
 }
 
 function settingOf(problem: Problem, mesh: Mesh, parameters: Bindings): Setting {

@@ -47,7 +47,7 @@ export const generalDifferential: SpaceMethod = {
     operator: {
       kind: "choice",
       choices: ["auto", "stable", "published"],
-      description: "The plate operator of gd: auto takes the published one with the scheme convolution alone",
+      description: "The plate operator of gd: auto takes the published one only for convolution with given frequencies",
     },
   },
   objection({ dimension, gridLines, blocks }) {
@@ -57,14 +57,15 @@ export const generalDifferential: SpaceMethod = {
       return `the method gd needs at least ${FEWEST_CELLS} cells along each axis`;
     return undefined;
   },
-  build(mesh, { operator = "auto" }, supports, { scheme } = {}) {
+  build(mesh, { operator = "auto" }, supports, use) {
     if (!supports) {
       throw new InputError("the method gd is for beams and plates, and this equation has no bilap", {
         hint: "Take fe or fd, or chebyshev for one polynomial over the whole domain.",
       });
     }
-    const isConvolution = scheme === "convolution";
-    const isPublished = operator === "auto" ? isConvolution : operator === "published";
+    const isConvolution = use?.scheme === "convolution";
+    const isPublished =
+      operator === "auto" ? isConvolution && use.options.frequencies !== undefined : operator === "published";
     const orders = edgesOf(mesh).map((edge) => endOrder(edge, supports));
     checkCells(mesh, isPublished ? "published" : "stable");
     const axes = (mesh.gridLines ?? []).map((lines, axis) =>

@@ -218,6 +218,7 @@ test.each<[ProblemDefinition, RegExp]>([
   [plate({}, 8, { shape: "triangle" }), /quadrilaterals/],
   [plate({ equation: "-lap(u) = 1" }), /has no bilap\n.*fe/],
   [plate({ space: { method: "fe" } }), /fe cannot take bilap\n.*gd/],
+  [plate({ outputs: { shear: "flux(u, left)" } }), /outputs.shear: .*has no flux/],
   [plate({ outputs: { far: "u(3, 0.5)" } }), /outside/],
   [plate({ equation: "bilap(u) = log(x - 1)" }), /the value at the point .* is NaN/],
 ])("bad set-up %# is refused", async (definition, message) => {

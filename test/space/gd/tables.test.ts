@@ -122,7 +122,7 @@ describe.each(loaded)("the $edges plate under the load $load", (row) => {
   });
 
   test("has the natural frequencies", async () => {
-    const found = await modes(await plate(18, "auto", { time: null }), { count: 14 });
+    const found = await modes(await plate(18, "auto", {}), { count: 14 });
     for (const frequency of frequencies)
       expect(Math.min(...found.frequencies.map((other) => Math.abs(other / frequency - 1)))).toBeLessThan(1e-6);
   });
