@@ -70,6 +70,8 @@ export interface Problem {
   readonly atoms: Atoms;
   /** @internal One for each field. */
   readonly equations: readonly WeakEquation[];
+  /** @internal The highest time derivative in the equations, even with a coefficient of zero. */
+  readonly writtenTimeOrder: number;
   /** @internal Where values meet, the later one holds. */
   readonly conditions: readonly Condition[];
   /** @internal By the order of the time derivative, then by field. */

@@ -25,7 +25,7 @@ export class Scope implements Names {
   readonly atoms: Atoms;
   readonly arrays?: Arrays;
   readonly unknowns: readonly Unknown[];
-  private readonly entries = new Map<string, { role: string; compute(): Value; value?: Value }>();
+  private readonly entries = new Map<string, { role: string; compute(): Value; value?: Value; timeOrder?: number }>();
   private readonly pending: string[] = [];
 
   /** Without a domain, `dimension` is 0. */
@@ -74,6 +74,10 @@ export class Scope implements Names {
   lookUp(name: string): Value {
     const entry = this.entries.get(name);
     if (!entry) throw new InputError(`the name "${name}" is not defined`, { hint: this.hintFor(name) });
+    // A definition is read once, so the time derivatives written in it are credited to each use.
+    const { atoms } = this;
+    const outerOrder = atoms.writtenTimeOrder;
+    atoms.writtenTimeOrder = Math.max(outerOrder, entry.timeOrder ?? 0);
     if (entry.value) return entry.value;
     if (this.pending.includes(name)) {
       const circle = [...this.pending.slice(this.pending.indexOf(name)), name];
@@ -86,7 +90,10 @@ export class Scope implements Names {
     }
     this.pending.push(name);
     try {
+      atoms.writtenTimeOrder = 0;
       entry.value = entry.compute();
+      entry.timeOrder = atoms.writtenTimeOrder;
+      atoms.writtenTimeOrder = Math.max(outerOrder, entry.timeOrder);
       return entry.value;
     } finally {
       this.pending.pop();

@@ -2,7 +2,6 @@ import type { Problem } from "../equation/problem.js";
 import { checkForwardDiffusion, samplingBindings } from "../equation/signs.js";
 import type { Bindings } from "../expression/compile.js";
 import { type Model, timeOrder } from "../model/model.js";
-import { measurementOrder } from "../model/outputs.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
 import type { Scheme } from "../time/scheme.js";
@@ -20,11 +19,8 @@ export interface Plan {
 }
 
 /** Whether dtt was written but drops out, as it does with a relaxation time of zero. */
-function hasLostInertia({ atoms, initial }: Problem, model: Model): boolean {
-  if (timeOrder(model) !== 1) return false;
-  if (initial.length === 2) return true;
-  // A constant zero leaves no trace in the equation, so a dtt counts unless an output accounts for it.
-  return atoms.writtenTimeOrder === 2 && model.outputs.measurements.every((read) => measurementOrder(read) < 2);
+function hasLostInertia({ writtenTimeOrder }: Problem, model: Model): boolean {
+  return timeOrder(model) === 1 && writtenTimeOrder === 2;
 }
 
 /** The plan of a full solve, which may pick its own steps and report between them. */

@@ -60,11 +60,13 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
   if (arrays) readMatrices(reader, data, arrays);
   checkDefinitions(reader, data, openMesh);
   reader.warnings.push(...signals.warnings(time?.times.at(-1) ?? 0));
+  atoms.writtenTimeOrder = 0;
   const equations = readEquations(reader, data, {
     mesh: openMesh,
     atoms,
     bindings: samplingBindings(bindParameters(parameters), time?.times),
   });
+  const { writtenTimeOrder } = atoms;
   const { conditions = [], mesh = undefined } = openMesh ? readBoundary(reader, data, openMesh) : {};
   if (conditions.some(({ kind, field }) => kind === "flux" && equations[field].hasOuterFactor)) {
     reader.warnings.push(
@@ -80,6 +82,7 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
     files: origin.files,
     hasFields: mesh !== undefined,
     ...{ parameters, mesh, arrays, unknowns, atoms, equations, conditions, space, time },
+    writtenTimeOrder,
     initial,
     exact,
     outputs: readOutputs(reader, data, mesh),
