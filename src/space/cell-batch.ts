@@ -1,4 +1,5 @@
 import { shapeFunctions } from "../geometry/cell-map.js";
+import { formatPoint } from "../geometry/extent.js";
 import type { CellBlock, Mesh } from "../geometry/mesh.js";
 import { pointsPerCell, referenceCells } from "../geometry/reference-cell.js";
 import type { SparseMatrix } from "../linalg/matrix.js";
@@ -157,10 +158,6 @@ export class CellBatch {
     }
     return values;
   }
-}
-
-export function formatPoint(point: readonly number[]): string {
-  return `(${point.map((x) => Number(x.toPrecision(6))).join(", ")})`;
 }
 
 function gatherOffsets(

@@ -6,6 +6,9 @@ import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
 import { finiteVolumeElements } from "./fve/volumes.js";
 import { generalDifferential } from "./gd/method.js";
+import { splines } from "./iga/splines.js";
+import { mini } from "./mixed/mini/index.js";
+import { raviartThomas } from "./mixed/raviart-thomas/index.js";
 import type { Feature, SpaceMethod } from "./space.js";
 import { chebyshev } from "./spectral/chebyshev.js";
 
@@ -16,6 +19,9 @@ export const SPACE_METHODS: readonly SpaceMethod[] = [
   finiteDifferences,
   chebyshev,
   generalDifferential,
+  splines,
+  mini,
+  raviartThomas,
 ].map(guarded);
 
 /** How a method can take a mesh, in words, if it can. */

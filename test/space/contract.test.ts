@@ -12,6 +12,7 @@ const ORDERS: Record<string, (options: Settings) => [l2: number, h1: number]> = 
   fe: ({ degree }) => [Number(degree) + 1, Number(degree)],
   fve: ({ degree, dual }) => [degree === 2 && dual === "third-order" ? 3 : 2, Number(degree)],
   fd: () => [2, 1.5],
+  iga: ({ degree }) => [Number(degree) + 1, Number(degree)],
 };
 
 /** Mixed methods and gd take particular equations, and collocation converges in its degree: they have their own. */
@@ -29,7 +30,11 @@ const VARIANTS = SCALAR_METHODS.flatMap(({ name, options }) =>
     },
     [{ method: name }],
   ),
-).filter(({ degree, dual }) => degree !== 1 || dual !== "third-order");
+)
+  .filter(({ degree, dual }) => degree !== 1 || dual !== "third-order")
+  // Splines of other degrees and continuities have tests of their own.
+  .filter(({ method, degree }) => method !== "iga" || Number(degree) <= 2)
+  .map((space) => (space.method === "iga" ? { ...space, continuity: Number(space.degree) - 1 } : space));
 
 function takes({ method, ...given }: Settings, shape: Kind): boolean {
   const { objection, options } = spaceMethodNamed(method);
@@ -200,13 +205,13 @@ describe.each(VARIANTS.map((space) => [Object.values(space).join(" "), space] as
 });
 
 test.each([
-  [{ method: "fve" }, { rectangle: [UNIT, UNIT] }, /shape: triangle.*\n.*: fe, fd, chebyshev\.$/],
-  [{ method: "fve", degree: 2 }, { interval: UNIT }, /have degree 1\n.*: fe, fve up to degree 1, fd, chebyshev\.$/],
+  [{ method: "fve" }, { rectangle: [UNIT, UNIT] }, /shape: triangle.*\n.*: fe, fd, chebyshev, iga\.$/],
+  [{ method: "fve", degree: 2 }, { interval: UNIT }, /have degree 1\n.*: fe, fve up to degree 1, fd, chebyshev, iga\.$/],
   [{ method: "fd" }, { rectangle: [UNIT, UNIT], without: "x + y < 0.6" }, /no cell left out\n.*: fe\.$/],
   [
     { method: "fe", degree: 3 },
     { box: [UNIT, UNIT, UNIT] },
-    /degree 3 on a hexahedron\n.*: fe up to degree 2, fd, chebyshev up to degree 160\.$/,
+    /degree 3 on a hexahedron\n.*: fe up to degree 2, fd, chebyshev up to degree 160, iga\.$/,
   ],
 ])("%o refuses %j, and names the methods that take it", async (space, domain, message) => {
   const definition = { equation: "u - lap(u) = 1", domain: { ...domain, cells: 2 }, space } as ProblemDefinition;

@@ -19,7 +19,7 @@ import { type NurbsData, type NurbsOutline, outlineNurbs } from "./nurbs.js";
 import { type Origin, pathFrom, type RawScalar, type Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
-type DomainData = NonNullable<ProblemData["domain"]> & { nurbs?: NurbsData };
+type DomainData = NonNullable<ProblemData["domain"]>;
 
 const GRID_KINDS = ["interval", "rectangle", "box"] as const;
 const GRID_KEYS = ["shape", "diagonal", "grading", "without"] as const;

@@ -3,6 +3,7 @@ import { EXTENSIONS } from "../../expression/samples.js";
 import { SPACE_METHODS } from "../../space/methods.js";
 import type { OptionSpec, OptionSpecs } from "../../support/options.js";
 import { SCHEMES } from "../../time/schemes.js";
+import { nurbsSchema } from "./nurbs.js";
 
 const either = <const Options extends readonly z.ZodType[]>(wanted: string, options: Options): z.ZodUnion<Options> =>
   z.union(options, { error: wanted });
@@ -80,9 +81,10 @@ export const problemSchema = z.strictObject({
     grading: perAxis.describe("An increasing map of s in [0, 1] onto [0, 1]."),
     without: z.string().describe("A condition on the centres of the cells to leave out."),
     mesh: z.string().describe("A Gmsh file, relative to this one."),
+    nurbs: nurbsSchema,
     refine: scalar.describe("How many times to halve the cells."),
     scale: scalar.describe("A factor on all coordinates."),
-  }).describe("A generated grid or a mesh file."),
+  }).describe("A generated grid, a mesh file or NURBS patches."),
   matrices: byName(
     either("a file, {file: …, name: …}, or a list of rows", [
       ...value.options,
