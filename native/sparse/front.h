@@ -43,19 +43,21 @@ struct Panels {
 template <int lanes, int strips>
 struct Tile {
   static constexpr int pieces = stripHeight / lanes;
-  Vector<lanes> sums[stripHeight][strips * pieces] = {};
+  Vector<lanes> sums[stripHeight][strips * pieces];
 
+  // One plain loop and sums that are cleared one by one: otherwise the compiler keeps them in memory, not registers.
   CHRONOPDE_INLINE Tile(const Panels& panels, int rowStrip, int columnStrip) {
+    CHRONOPDE_UNROLL
+    for (int j = 0; j < stripHeight; ++j) {
+      CHRONOPDE_UNROLL
+      for (int i = 0; i < strips * pieces; ++i) sums[j][i] = Vector<lanes>{};
+    }
     for (int panel = 0, width = panels.firstWidth; panel < panels.count; ++panel, width = panelWidth) {
       const std::size_t stripLength = width * stripHeight;
-      const double* a = panels.strips[panel] + rowStrip * stripLength;
-      const double* b = panels.strips[panel] + columnStrip * stripLength;
-      if (width == panelWidth) {
-        CHRONOPDE_UNROLL
-        for (int k = 0; k < panelWidth; ++k) add(a + k * stripHeight, panelWidth * stripHeight, b + k * stripHeight);
-      } else {
-        for (int k = 0; k < width; ++k) add(a + k * stripHeight, stripLength, b + k * stripHeight);
-      }
+      const double* const a = panels.strips[panel] + rowStrip * stripLength;
+      const double* const b = panels.strips[panel] + columnStrip * stripLength;
+#pragma GCC unroll 1
+      for (std::size_t k = 0; k < stripLength; k += stripHeight) add(a + k, stripLength, b + k);
     }
   }
 
@@ -94,7 +96,13 @@ CHRONOPDE_INLINE void subtractStrips(const Panels& panels, const Landing& landin
   }
   const int endStrip = std::min(stripsFor(landing.columnEnd), rowStrip + strips);  // nothing above the diagonal
   for (int columnStrip = landing.columnBegin / stripHeight; columnStrip < endStrip; ++columnStrip) {
-    const Tile<lanes, strips> tile(panels, rowStrip, columnStrip);
+    // The next rows come from memory, so each tile fetches one panel's share of them.
+    if (const int panel = columnStrip - landing.columnBegin / stripHeight; panel < panels.count) {
+      const int stripLength = (panel == 0 ? panels.firstWidth : panelWidth) * stripHeight;
+      prefetch<strips * panelWidth * stripHeight>(panels.strips[panel],
+                                                  std::ptrdiff_t(rowStrip + strips) * stripLength);
+    }
+    Tile<lanes, strips> tile(panels, rowStrip, columnStrip);
     CHRONOPDE_UNROLL
     for (int j = 0; j < stripHeight; ++j) {
       const int source = columnStrip * stripHeight + j;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <string>
 #include <vector>
@@ -36,6 +38,16 @@ CHRONOPDE_INLINE Vector<lanes> load(const double* from) {
 template <int lanes>
 CHRONOPDE_INLINE void store(double* to, const Vector<lanes>& value) {
   *reinterpret_cast<typename VectorOf<lanes>::Unaligned*>(to) = value;
+}
+
+template <int length>
+CHRONOPDE_INLINE void prefetch(const double* values, std::ptrdiff_t distance) {
+  // As a number, because the address may lie outside the array.
+  const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * distance;
+  CHRONOPDE_UNROLL
+  for (int line = 0; line < length; line += 8) {
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
+  }
 }
 
 #ifdef __x86_64__

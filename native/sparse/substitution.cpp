@@ -1,23 +1,14 @@
 #include "sparse/substitution.h"
 
 #include <algorithm>
-#include <cstdint>
 
 namespace chronopde::sparse {
 namespace {
 
 // In doubles. The factor is read as one stream, which the processor foresees badly among the scattered slots.
 constexpr std::ptrdiff_t prefetchDistance = 512;
-
-template <int length>
-CHRONOPDE_INLINE void prefetch(const double* values, std::ptrdiff_t distance) {
-  // As a number, because the address may lie outside the factor.
-  const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * distance;
-  CHRONOPDE_UNROLL
-  for (int line = 0; line < length; line += 8) {
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
-  }
-}
+// It does foresee a panel of this many strips, and then fetches faster unasked.
+constexpr int longPanel = 48;
 
 // A panel, the slots of the rows below its triangle, and its own unknowns within the work vector.
 struct Panel {
@@ -61,7 +52,7 @@ CHRONOPDE_INLINE void forwardOne(const Panel& panel, double* work) {
   const double* strip = panel.values + triangleLength(width);
   const int* slots = panel.slots;
   for (int left = panel.strips; left > 0; --left, strip += width * stripHeight, slots += stripHeight) {
-    prefetch<width * stripHeight>(strip, panel.ahead);
+    if (panel.strips < longPanel) prefetch<width * stripHeight>(strip, panel.ahead);
     CHRONOPDE_UNROLL
     for (int row = 0; row < stripHeight; row += lanes) {
       Vector<lanes> sum = load<lanes>(strip + row) * x[0];
@@ -80,7 +71,7 @@ CHRONOPDE_INLINE void backwardOne(const Panel& panel, const double* work) {
   const int* slots = panel.slots + panel.strips * stripHeight;
   for (int left = panel.strips; left > 0; --left) {
     strip -= width * stripHeight, slots -= stripHeight;
-    prefetch<width * stripHeight>(strip, panel.ahead);
+    if (panel.strips < longPanel) prefetch<width * stripHeight>(strip, panel.ahead);
     CHRONOPDE_UNROLL
     for (int row = 0; row < stripHeight; row += lanes) {
       Vector<lanes> below;

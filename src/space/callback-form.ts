@@ -1,5 +1,6 @@
+import { formatPoint } from "../geometry/extent.js";
 import { InputError } from "../support/errors.js";
-import { type CellBatch, formatPoint } from "./cell-batch.js";
+import type { CellBatch } from "./cell-batch.js";
 import { checkFinite } from "./coefficients.js";
 import type { Form } from "./fe/integrands.js";
 import { type Support, VALUE } from "./space.js";

@@ -1,8 +1,9 @@
 import { isSpatial, NORMALS, regionOf } from "../equation/symbols.js";
 import { type Bindings, compile, type Inputs } from "../expression/compile.js";
 import { AXES, type Expression, substitute } from "../expression/tree.js";
+import { formatPoint } from "../geometry/extent.js";
 import { InputError } from "../support/errors.js";
-import { type CellBatch, formatPoint } from "./cell-batch.js";
+import type { CellBatch } from "./cell-batch.js";
 import type { Slot } from "./space.js";
 
 export function symbolsIn(expressions: readonly Expression[]): Set<string> {

@@ -46,9 +46,8 @@ async function findModes(problem: Problem, options: ModesOptions): Promise<Modes
   const pace = pacer(options);
   const parameters = bindParameters(problem.parameters, options.parameters);
   await pace({ stage: "assembling", done: 0 });
-  // No scheme runs, so none may choose the operator.
-  const time = problem.time && { ...problem.time, scheme: undefined };
-  const { model, picture, warnings: ofSpace = [] } = discretize({ ...problem, time }, parameters);
+  // A space may arrange its equations for stepping in a way that has modes of its own.
+  const { model, picture, warnings: ofSpace = [] } = discretize({ ...problem, time: undefined }, parameters);
   const [order, place] = [timeOrder(model), problem.placeOf("equation")];
   if (model.size === 0) throw new InputError("every unknown is prescribed", { hint: "Use more cells." });
   const terms = withPlace(place, () => termsAt(model, parameters)(0));

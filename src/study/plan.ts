@@ -1,6 +1,7 @@
 import type { Problem } from "../equation/problem.js";
 import { checkForwardDiffusion, samplingBindings } from "../equation/signs.js";
 import type { Bindings } from "../expression/compile.js";
+import { type Expression, TIME } from "../expression/tree.js";
 import { type Model, timeOrder } from "../model/model.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
@@ -23,6 +24,14 @@ function hasLostInertia({ writtenTimeOrder }: Problem, model: Model): boolean {
   return timeOrder(model) === 1 && writtenTimeOrder === 2;
 }
 
+function hasFluxAndMovingValues({ atoms, conditions, outputs }: Problem): boolean {
+  const isFlux = (entry: Expression): boolean => atoms.occurIn(entry, ({ kind }) => kind === "flux");
+  return (
+    conditions.some(({ kind, expression }) => kind === "value" && expression.symbols.has(TIME)) &&
+    outputs.some(({ entries }) => entries.some(isFlux))
+  );
+}
+
 /** The plan of a full solve, which may pick its own steps and report between them. */
 export function planSolve(problem: Problem, model: Model): Plan {
   const { time, placeOf } = problem;
@@ -42,6 +51,12 @@ export function planSolve(problem: Problem, model: Model): Plan {
   const scheme = withPlace(placeOf("time", "scheme"), () => chooseScheme(model, time.scheme));
   const options = resolveOptions(scheme.options, time.options, (name) => placeOf("time", name));
   const warnings = unusedOptions(scheme.options, time.options, `the scheme ${scheme.name}`);
+  if (scheme.trailsBoundary && hasFluxAndMovingValues(problem)) {
+    warnings.push(
+      `Under ${scheme.name}, the flux through a side whose value moves can be far off unless the step resolves ` +
+        "the fastest waves of the mesh. Take newmark for that output.",
+    );
+  }
   if (timeOrder(model) < problem.initial.length) {
     warnings.push(
       "The coefficient of dtt is zero, so the equation is of first order in time, and an initial rate has no effect.",

@@ -58,21 +58,22 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   const parameters = bindParameters(problem.parameters, options.parameters);
   checkWellPosed(problem, parameters);
   await pace({ stage: "assembling", done: 0 });
-  const { model, picture, errors, warnings: ofSpace = [] } = discretize(problem, parameters);
+  const { model, picture, derivedFields, errors, warnings: ofSpace = [] } = discretize(problem, parameters);
   const plan = planSolve(problem, model);
   const assembled = performance.now();
 
   const warnings = new Set([...problem.warnings, ...ofSpace, ...plan.warnings]);
   const recorder = new OutputRecorder(model.outputs, model.algebra, parameters);
   const { algebra } = model;
-  let [solver, step] = ["", 0];
+  let [solver, step, now] = ["", 0, 0];
   let drawing: Picture | undefined;
   let last: Float64Array = new Float64Array(0);
   let error: Solution["error"];
   let peakError: Solution["error"];
   const fields = (): Fields => {
     drawing ??= picture();
-    return fieldsOf(drawing, algebra, last);
+    const { mesh, fields } = fieldsOf(drawing, algebra, last);
+    return { mesh, fields: [...fields, ...(derivedFields?.(last, { ...parameters, [TIME]: now }) ?? [])] };
   };
   const log = {
     warn: (message: string): void => void warnings.add(message),
@@ -85,7 +86,7 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   const total = plan.tolerance && !plan.points ? undefined : reported.length - 1;
   for (const state of plan.scheme.states(model, { ...plan, parameters, rates, solver: problem.solver, log })) {
     const { time, values } = state;
-    last = values;
+    [last, now] = [values, time];
     recorder.record(time, values, state);
     error = errors?.(values, { ...parameters, [TIME]: time });
     peakError = error && largerErrors(error, peakError);

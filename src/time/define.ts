@@ -16,6 +16,8 @@ export interface Definition {
   readonly equationOrder: 1 | 2;
   /** True for a scheme whose formulas integrate constant matrices over a step. */
   readonly needsConstantMatrices?: boolean;
+  /** True for a scheme whose free unknowns trail moving prescribed values by O(h²), which a reaction magnifies. */
+  readonly trailsBoundary?: boolean;
   /** The order of convergence. */
   accuracy(options: OptionValues): number;
   /** The largest stable step times the model's highest frequency, or for first-order models its fastest decay rate. */
@@ -65,6 +67,7 @@ export function defineScheme(definition: Definition): Scheme {
     name,
     options,
     equationOrder,
+    trailsBoundary: definition.trailsBoundary,
     stepper,
     objection(model) {
       if (timeOrder(model) !== equationOrder) {

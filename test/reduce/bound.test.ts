@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { Sampler } from "../../src/reduce/sampling.js";
-import { randomNumbers } from "../../src/support/random.js";
 import { check } from "../../src/study/check.js";
 import { reduce } from "../../src/study/reduce.js";
 import { solve } from "../../src/study/solve.js";
+import { randomNumbers } from "../../src/support/random.js";
 import { CASES, caseOn, type Definition, DOMAINS, define, OUTPUTS, SCHEMES } from "./problems.js";
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -206,7 +206,11 @@ describe.each(VARIANTS.map((space) => [Object.values(space).join(" "), space] as
 
 test.each([
   [{ method: "fve" }, { rectangle: [UNIT, UNIT] }, /shape: triangle.*\n.*: fe, fd, chebyshev, iga\.$/],
-  [{ method: "fve", degree: 2 }, { interval: UNIT }, /have degree 1\n.*: fe, fve up to degree 1, fd, chebyshev, iga\.$/],
+  [
+    { method: "fve", degree: 2 },
+    { interval: UNIT },
+    /have degree 1\n.*: fe, fve up to degree 1, fd, chebyshev, iga\.$/,
+  ],
   [{ method: "fd" }, { rectangle: [UNIT, UNIT], without: "x + y < 0.6" }, /no cell left out\n.*: fe\.$/],
   [
     { method: "fe", degree: 3 },

@@ -8,6 +8,7 @@ import { readBoundary } from "./boundary.js";
 import { checkDefinitions, declareNames, readParameters } from "./definitions.js";
 import { keyLocator, type Locator, parseYaml } from "./document.js";
 import { outlineDomain, readMesh } from "./domain.js";
+import { readFields } from "./fields.js";
 import { fingerprintOf } from "./fingerprint.js";
 import { checkKind, readMatrices, settleLengths } from "./matrices.js";
 import { applyOverrides } from "./overrides.js";
@@ -86,6 +87,7 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
     initial,
     exact,
     outputs: readOutputs(reader, data, mesh),
+    fields: readFields(reader, data.fields),
     solver: readSolver(reader, data),
     reduce: readReduce(reader, data),
     placeOf: (...path: (string | number)[]) => origin.locate(path),

@@ -114,7 +114,7 @@ export const problemSchema = z.strictObject({
   space: section({
     ...optionsOf(SPACE_METHODS),
     method: namesOf(SPACE_METHODS),
-    initial: z.enum(["interpolate", "l2", "ritz"]),
+    initial: z.enum(["interpolate", "l2", "ritz", "sobolev"]),
   }).describe("The discretisation in space."),
   time: section({
     ...optionsOf(SCHEMES),
@@ -129,6 +129,7 @@ export const problemSchema = z.strictObject({
     "How linear systems are solved.",
   ),
   outputs: byName(value).describe("What to record at each time."),
+  fields: byName(value).describe("Functions of the solution to draw beside the unknowns: scalars, vectors or tensors."),
   reduce: section({
     tolerance: scalar,
     method: z.enum(["greedy", "pod"]),

@@ -1,11 +1,12 @@
-import { RunError } from "../../support/errors.js";
+import { RunError, SingularMatrixError } from "../../support/errors.js";
 import { randomNumbers } from "../../support/random.js";
 import { symmetricEigen } from "../dense/eigen.js";
 import { column, type DenseMatrix, denseMatrix, type SparseMatrix } from "../matrix.js";
 import { Cholesky } from "../sparse/cholesky.js";
 import { combineSparse } from "../sparse/combine.js";
-import { diagonal, toDense } from "../sparse/matrix.js";
+import { diagonal, toDense, withValues } from "../sparse/matrix.js";
 import { isRegular } from "../sparse/singularity.js";
+import { SparseSolver } from "../sparse/solver.js";
 import { BLOCKS, type InvertedPencil, largestPairs } from "./block-krylov.js";
 import { applied, columnProducts, type Eigenpairs, largestFirst, roundingOf, selected } from "./vectors.js";
 
@@ -37,15 +38,38 @@ export function spectralScale({ stiffness, mass }: Pencil): number {
   return size(stiffness) / size(mass) || 1;
 }
 
+/** Marks the unknowns without mass whose stiffness is negative, such as the pressures of a mixed method. */
+function multipliersOf({ stiffness, mass }: Pencil): Uint8Array {
+  const masses = diagonal(mass);
+  return Uint8Array.from(diagonal(stiffness), (entry, i) => Number(entry < 0 && masses[i] === 0));
+}
+
+/** [A Bᵀ; B −C] as [A 0; 0 C], on the same pattern. Where B u = C p, the two have one quadratic form. */
+function decoupled(matrix: SparseMatrix, isMultiplier: Uint8Array): SparseMatrix {
+  const { rows, rowStart, columnIndex } = matrix;
+  const values = matrix.values.slice();
+  for (let row = 0; row < rows; row++) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
+      values[k] *= 1 - isMultiplier[row] - isMultiplier[columnIndex[k]];
+  }
+  return withValues(matrix, values);
+}
+
 /** stiffness − shift · mass, factorised. That the factor exists shows that no eigenvalue lies below the shift. */
 class ShiftedPencil implements InvertedPencil {
   readonly mass: SparseMatrix;
   shift = 0;
   shifted: SparseMatrix;
+  /** With multipliers, `shifted` is definite only on the vectors that meet their equations, as all solutions do. */
+  readonly hasMultipliers: boolean;
+  private readonly isMultiplier: Uint8Array;
   private readonly factor: Cholesky;
+  private saddle?: SparseSolver;
 
   constructor(private readonly pencil: Pencil) {
     this.mass = pencil.mass;
+    this.isMultiplier = multipliersOf(pencil);
+    this.hasMultipliers = this.isMultiplier.includes(1);
     this.shifted = this.matrixAt(0);
     this.factor = new Cholesky(this.shifted, { positions: pencil.positions, expectedSolves: 100 });
   }
@@ -61,15 +85,29 @@ class ShiftedPencil implements InvertedPencil {
   moveTo(shifts: readonly number[]): boolean {
     return shifts.some((shift) => {
       [this.shift, this.shifted] = [shift, this.matrixAt(shift)];
-      return this.factor.factorize(this.shifted.values) && isRegular(this.shifted, this.factor);
+      const definite = this.hasMultipliers ? decoupled(this.shifted, this.isMultiplier) : this.shifted;
+      if (!this.factor.factorize(definite.values) || !isRegular(definite, this.factor)) return false;
+      return !this.hasMultipliers || this.factorizeSaddle();
     });
   }
 
+  private factorizeSaddle(): boolean {
+    this.saddle?.dispose();
+    try {
+      this.saddle = new SparseSolver(this.shifted, { method: "direct" });
+      return true;
+    } catch (error) {
+      if (error instanceof SingularMatrixError) return false;
+      throw error;
+    }
+  }
+
   solve(vectors: Float64Array): void {
-    this.factor.solve(vectors);
+    (this.saddle ?? this.factor).solve(vectors);
   }
 
   dispose(): void {
+    this.saddle?.dispose();
     this.factor.dispose();
   }
 }
@@ -107,7 +145,12 @@ export async function lowestSymmetric(
   for (let k = 0; k < start.values.length; k++) start.values[k] = random() - 0.5;
   const inverted = new ShiftedPencil(pencil);
   try {
+    if (isDense && inverted.hasMultipliers) return undefined;
     if (!inverted.moveTo([0, ...Array.from({ length: 10 }, (_, k) => -scale * 1e-12 * 100 ** k)])) return undefined;
+    if (inverted.hasMultipliers) {
+      start.values.set(applied(pencil.mass, start).values);
+      inverted.solve(start.values);
+    }
     for (let pass = 0, isBalanced = false; pass < MOST_SHIFTS; pass++) {
       // A first shift below zero is a guess, which a few iterations are enough to correct.
       const iterations = pass === 0 && inverted.shift < 0 ? 4 : ITERATIONS;

@@ -69,7 +69,8 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   if (!mesh) throw new Error("a problem has either a mesh or arrays");
   const setting = settingOf(problem, mesh, parameters);
   const method = spaceMethodNamed(problem.space.method);
-  if (method.discretize) return method.discretize(setting);
+  const derived = { derivedFields: derivedFields(setting) };
+  if (method.discretize) return { ...derived, ...method.discretize(setting) };
   const { space, layout } = setting;
   const { operator, load } = linearForms(residualEntries(setting), problem.atoms);
   const model: Model = {
@@ -85,6 +86,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   };
   return {
     model,
+    ...derived,
     warnings: [...space.warnings, ...lockingWarnings(setting)],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);

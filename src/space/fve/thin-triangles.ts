@@ -1,8 +1,9 @@
 // The quadratic method is proved stable where the symmetric part of each triangle's stiffness matrix is positive but
 // for the constants. That depends on the triangle's angles alone, and fails for thin ones.
+
+import { formatPoint } from "../../geometry/extent.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import { pointsPerCell } from "../../geometry/reference-cell.js";
-import { formatPoint } from "../cell-batch.js";
 import type { Element } from "../fe/element.js";
 import type { TestRule } from "../fe/tabulation.js";
 
