@@ -1,21 +1,52 @@
-// Node spends about a millisecond on each module, so the command starts from a few bundles in place of hundreds.
-import { chmodSync, rmSync } from "node:fs";
+// Node spends about a millisecond on each module, and more on its loader of ES modules, so the command is one CommonJS
+// bundle. Its parts start only when a command asks for them, and V8's code cache spares parsing the others.
+import { spawnSync } from "node:child_process";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+
+/**
+ * Imports that we never use: commander's child_process, which loads most of Node's networking, and zod's translations.
+ * @type {import("esbuild").Plugin}
+ */
+const withoutUnused = {
+  name: "without-unused",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$|\/locales\/index\.js$/ }, ({ importer, path }) =>
+      /node_modules.(commander|zod)/.test(importer) ? { path, namespace: "unused" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+  },
+};
 
 rmSync("dist/cli", { recursive: true, force: true });
 await build({
   entryPoints: ["src/cli/main.ts"],
-  outdir: "dist/cli",
+  outfile: "dist/cli/bundle.js",
   bundle: true,
-  splitting: true,
-  format: "esm",
+  format: "cjs",
   platform: "node",
   target: "node20",
-  legalComments: "eof",
-  // Some dependencies are CommonJS, and ask for Node's own modules by `require`.
-  banner: {
-    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-  },
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  plugins: [withoutUnused],
+  define: { "import.meta.url": "moduleUrl" },
+  banner: { js: '(function (require, moduleUrl) {"use strict";' },
+  footer: { js: "})" },
   logLevel: "warning",
 });
-chmodSync("dist/cli/main.js", 0o755);
+// Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
+const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(
+  /[\u0080-\uffff]/g,
+  (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+);
+writeFileSync("dist/cli/bundle.js", escaped);
+// If the query fails, as it does before the addon is built, the cache merely holds less.
+spawnSync(process.execPath, [
+  "scripts/write-code-cache.cjs",
+  "query",
+  "test/fixtures/models/rod-version-1.rom",
+  "--json",
+]);
+copyFileSync("scripts/launcher.cjs", "dist/cli/main.cjs");
+chmodSync("dist/cli/main.cjs", 0o755);

@@ -5,7 +5,7 @@ export function benchFile(path: string): string {
   return fileURLToPath(new URL(`../${path}`, import.meta.url));
 }
 
-export const builtCommand: string = benchFile("../dist/cli/main.js");
+export const builtCommand: string = benchFile("../dist/cli/main.cjs");
 
 /** The built library, loaded only by the workloads that measure in process. */
 export function loadLibrary(): Promise<typeof import("../../src/index.js")> {

@@ -21,8 +21,11 @@ export interface Run {
   output: string;
 }
 
-/** Taken before our library is loaded, since that sets a variable for OpenBLAS which the peers must not inherit. */
-const environment = { ...process.env };
+/**
+ * Taken before our library is loaded, since that sets a variable for OpenBLAS which the peers must not inherit. Extra
+ * certificates are left out: Node reads them at every start, which would hide our own start-up time.
+ */
+const { NODE_EXTRA_CA_CERTS: _, ...environment } = process.env;
 
 const gnuTime = "/usr/bin/time";
 

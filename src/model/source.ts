@@ -9,8 +9,8 @@ import { InputError } from "../support/errors.js";
 export interface UnsplitSource {
   /** The expression, for messages. */
   readonly description: string;
-  /** As Σ factor × part with the parameters in the factors alone, if it can be written so. */
-  apartFromParameters(): { factor: Expression; part: UnsplitSource }[] | undefined;
+  /** As Σ factor × part with the parameters in the factors alone, or else a parameter that stands in the way. */
+  apartFromParameters(): { factor: Expression; part: UnsplitSource }[] | { entangled?: string };
   evaluate(bindings: Bindings): Float64Array;
   timeDerivative(): UnsplitSource;
 }

@@ -1,8 +1,10 @@
+import zlib from "node:zlib";
 import { nativeKernels } from "../linalg/reduced-kernels.js";
 import { readModel } from "./model-file/read.js";
 import { ReducedModel } from "./reduced-model.js";
 
 /** Opens a model file, for queries on the native core. */
 export function openModel(bytes: Uint8Array | ArrayBuffer): ReducedModel {
-  return new ReducedModel(readModel(bytes), nativeKernels);
+  // Node has its own CRC-32 from version 20.15 on.
+  return new ReducedModel(readModel(bytes, zlib.crc32), nativeKernels);
 }

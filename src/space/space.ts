@@ -60,6 +60,8 @@ export interface Space {
 
   /** True where degrees of freedom are not values at nodes, so that initial data are projected by default. */
   readonly isModal?: boolean;
+  /** True where no equation belongs to a prescribed degree of freedom, so that there is no reaction to measure. */
+  readonly lacksReactions?: boolean;
   /** True where the load of a unit force at a point is the `pointRow` of the value there. */
   readonly takesPointLoads?: boolean;
 

@@ -15,7 +15,7 @@ import { InputError, withPlace } from "../../support/errors.js";
 import { readBytes } from "../files.js";
 import { parseGmsh } from "../gmsh/parse.js";
 import type { KeyPath } from "./document.js";
-import { type NurbsData, type NurbsOutline, outlineNurbs } from "./nurbs.js";
+import { type NurbsOutline, outlineNurbs } from "./nurbs.js";
 import { type Origin, pathFrom, type RawScalar, type Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 

@@ -15,6 +15,8 @@ const MOST_ENTRIES = 65535;
 /** Entries are stored as they are. One who packs them again gains far less than this; a zip bomb gains more. */
 const LARGEST_EXPANSION = 50;
 
+const NOT_FINITE = [Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+
 export function damaged(what: string): InputError {
   return new InputError(`the model file is damaged: ${what}`, { hint: "Copy it again, or reduce the problem again." });
 }
@@ -69,7 +71,7 @@ export class Archive {
   readonly manifest: Record<string, unknown>;
   private readonly entries: Record<string, Uint8Array | undefined>;
 
-  constructor(given: Uint8Array | ArrayBuffer) {
+  constructor(given: Uint8Array | ArrayBuffer, checksum: typeof crc32 = crc32) {
     if (!(ArrayBuffer.isView(given) || given instanceof ArrayBuffer)) {
       throw new InputError("a model is opened from its bytes", { hint: "Read the file, and pass the Uint8Array." });
     }
@@ -85,7 +87,7 @@ export class Archive {
     if (version !== VERSION) throw damaged("it has no valid version");
     const checksums = this.json(CHECKSUMS);
     for (const name of new Set([...Object.keys(this.entries), ...Object.keys(checksums)])) {
-      if (name !== CHECKSUMS && checksums[name] !== crc32(this.entry(name))) {
+      if (name !== CHECKSUMS && checksums[name] !== checksum(this.entry(name))) {
         throw damaged(`the checksum of ${JSON.stringify(name)} does not match`);
       }
     }
@@ -119,7 +121,8 @@ export class Archive {
         array.shape.length === shape.length && array.shape.every((length, axis) => length === (shape[axis] ?? length));
       if (!fits) throw new InputError("its shape does not fit the model");
       const { values } = array;
-      for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) throw new InputError("it is not finite");
+      // The built-in search is done before a loop of ours would have been compiled.
+      if (NOT_FINITE.some((value) => values.includes(value))) throw new InputError("it is not finite");
       return array;
     } catch (error) {
       throw error instanceof InputError ? damaged(`${name}.npy cannot be used, as ${error.reason}`) : error;

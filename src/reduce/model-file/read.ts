@@ -128,8 +128,8 @@ function lazyFields(archive: Archive, { fields, modes, prescribed, unknowns }: M
 }
 
 /** The bytes may come from anywhere, so everything that a query relies on is checked. */
-export function readModel(bytes: Uint8Array | ArrayBuffer): ReducedData {
-  const archive = new Archive(bytes);
+export function readModel(bytes: Uint8Array | ArrayBuffer, checksum?: (entry: Uint8Array) => number): ReducedData {
+  const archive = new Archive(bytes, checksum);
   const kinds = readKinds(archive.manifest, "model");
   if (kinds.kind !== MODEL_KIND) throw tooNew(`holds a model of the kind ${JSON.stringify(kinds.kind)}`);
   if (kinds.certificate.kind !== BOUND_KIND)

@@ -104,9 +104,10 @@ function split(
   what: string,
 ): { signals: Signals; shapes: DenseMatrix } {
   const parts = unsplit ? unsplit.apartFromParameters() : [];
-  if (!parts) {
+  if (!Array.isArray(parts)) {
+    const culprit = parts.entangled ? `the parameter ${parts.entangled}` : "a parameter";
     throw new InputError(
-      `${what} ${unsplit?.description} cannot be reduced, since a parameter does not split off from the position`,
+      `${what} ${unsplit?.description} cannot be reduced, since ${culprit} does not split off from the position`,
       {
         hint: `${SPLIT_HINT}, or move that parameter from "parameters" to "define".`,
       },

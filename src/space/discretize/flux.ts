@@ -1,5 +1,4 @@
 import { NORMALS } from "../../equation/symbols.js";
-import { isBilaplacian } from "../../equation/weak-form.js";
 import { add, type Expression, multiply, negate, symbol } from "../../expression/tree.js";
 import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
 import type { Facets } from "../../geometry/mesh.js";
@@ -53,8 +52,8 @@ function tested({ problem, space }: Setting, entries: readonly Entry[], testFunc
 export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
   const { problem, space, bind } = setting;
   const place = problem.placeOf("outputs");
-  if (problem.atoms.occurIn(problem.equations[field].slots[0], isBilaplacian)) {
-    throw new InputError("an equation with bilap has no flux, since its edges carry moments as well as forces", {
+  if (space.lacksReactions) {
+    throw new InputError(`the method ${problem.space.method} has no flux, since it holds no equations on the edges`, {
       hint: "Take the deflection or its slope, at a point or as a mean over a side.",
     });
   }

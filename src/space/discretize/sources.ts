@@ -20,8 +20,9 @@ function unsplitSource<Item extends HasCoefficient>(entries: readonly Item[], ve
   return {
     description: format(entries[0].coefficient),
     apartFromParameters() {
-      const { groups, unsplit } = splitEntries(entries, (name) => name === TIME || isSpatial(name));
-      if (unsplit.length > 0) return undefined;
+      const isOfPart = (name: string): boolean => name === TIME || isSpatial(name);
+      const { groups, unsplit } = splitEntries(entries, isOfPart);
+      if (unsplit.length > 0) return { entangled: [...unsplit[0].coefficient.symbols].find((name) => !isOfPart(name)) };
       return groups.map(({ factor, entries: shapes }) => ({ factor, part: unsplitSource(shapes, vectorOf) }));
     },
     evaluate: (bindings) => vectorOf(entries, bindings),

@@ -39,6 +39,7 @@ function otherCondition(): InputError {
 export class PlateSpace implements Space {
   readonly size: number;
   readonly positions: DenseMatrix;
+  readonly lacksReactions = true;
   private readonly axes: readonly Axis[];
   private readonly boxes: Boxes;
   private readonly collocation: Collocation;

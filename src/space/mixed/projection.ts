@@ -42,7 +42,7 @@ function solveAll(
 function timeless(size: number, vectorAt: (bindings: Bindings) => Float64Array): UnsplitSource {
   return {
     description: "the projection of the initial data",
-    apartFromParameters: () => undefined,
+    apartFromParameters: () => ({}),
     evaluate: vectorAt,
     timeDerivative: () => timeless(size, () => new Float64Array(size)),
   };
