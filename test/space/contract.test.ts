@@ -15,7 +15,7 @@ const ORDERS: Record<string, (options: Settings) => [l2: number, h1: number]> = 
   iga: ({ degree }) => [Number(degree) + 1, Number(degree)],
 };
 
-/** Mixed methods and gd take particular equations, and collocation converges in its degree: they have their own. */
+/** Mixed methods and gd take particular equations, and collocation converges in its degree: they come last. */
 const SCALAR_METHODS = SPACE_METHODS.filter(
   ({ name, discretize }) => !discretize && !["gd", "chebyshev"].includes(name),
 );
@@ -221,3 +221,39 @@ test.each([
   const definition = { equation: "u - lap(u) = 1", domain: { ...domain, cells: 2 }, space } as ProblemDefinition;
   await expect(solve(defineProblem(definition))).rejects.toThrow(message);
 });
+
+/** The other methods, each on an equation of its kind: the key that refines it, and the least order in L² from 6 to 12. */
+const MANUFACTURED: Record<string, { operator: string; keys: object; refined: string; order: number }> = {
+  chebyshev: { operator: "U - lap(U)", keys: {}, refined: "space.degree", order: 15 },
+  gd: {
+    operator: "U + bilap(U)",
+    keys: { boundary: { rest: "simply-supported" } },
+    refined: "domain.cells",
+    order: 15,
+  },
+  mini: {
+    operator: "-div(stress(U, 3, 1))",
+    keys: { unknowns: { u: "vector" }, define: { ue: "[1, 2]*sin(pi*x)*sin(pi*y)" } },
+    refined: "domain.cells",
+    order: 1.85,
+  },
+  "raviart-thomas": { operator: "U - lap(U)", keys: { space: { degree: 1 } }, refined: "domain.cells", order: 1.85 },
+};
+
+test.each(SPACE_METHODS.filter((method) => !SCALAR_METHODS.includes(method)))(
+  "$name converges to a manufactured solution at its order",
+  async ({ name, discretize }) => {
+    const { operator, keys, refined, order } = MANUFACTURED[name];
+    const definition = {
+      equation: `${operator.replaceAll("U", "u")} = ${operator.replaceAll("U", "ue")}`,
+      domain: { rectangle: [UNIT, UNIT], cells: 1, shape: discretize ? "triangle" : "quadrilateral" },
+      define: { ue: "sin(pi*x)*sin(pi*y)" },
+      boundary: { rest: "u = 0" },
+      exact: { u: "ue" },
+      ...keys,
+    } as ProblemDefinition;
+    const errorAt = async (count: number) =>
+      (await solve(defineProblem(definition, { set: { "space.method": name, [refined]: count } }))).error.u.l2;
+    expect(Math.log2((await errorAt(6)) / (await errorAt(12)))).toBeGreaterThan(order);
+  },
+);
