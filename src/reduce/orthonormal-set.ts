@@ -3,6 +3,7 @@ import { product } from "../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns, type Matrix } from "../linalg/matrix.js";
 import { nativeAlgebra } from "../linalg/native-algebra.js";
 import { longArray } from "../linalg/reduced-kernels.js";
+import { dot } from "../linalg/vector.js";
 
 /** Memory that is reused, since fresh pages and their collection cost more than the arithmetic on them. */
 export class Scratch {
@@ -22,12 +23,6 @@ export function times(
 ): DenseMatrix {
   if (result.values.length > 0 && matrix.columns > 0) nativeAlgebra.multiply(matrix, vectors.values, result.values);
   return result;
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
 }
 
 function writeScaled(source: Float64Array, scale: number, target: Float64Array): void {

@@ -1,12 +1,12 @@
 import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
 import { nativeAlgebra } from "../linalg/native-algebra.js";
+import { dot } from "../linalg/vector.js";
 import { bindParameters } from "../model/parameters.js";
 import { OutputRecorder } from "../model/recorder.js";
 import { checkCount } from "../reduce/offline/reduction.js";
 import { relativeError } from "../reduce/online/certifier.js";
 import { NOT_PROVED } from "../reduce/online/engine.js";
-import { dot } from "../reduce/orthonormal-set.js";
 import type { ReducedModel } from "../reduce/reduced-model.js";
 import { Sampler } from "../reduce/sampling.js";
 import { discretize } from "../space/discretize/index.js";

@@ -1,5 +1,5 @@
+import { dot } from "../linalg/vector.js";
 import { InputError } from "../support/errors.js";
-import { dot } from "./stability.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 

@@ -1,4 +1,5 @@
 import type { Solver } from "../linalg/algebra.js";
+import { dot } from "../linalg/vector.js";
 import { InputError } from "../support/errors.js";
 import { longestStep } from "./grid.js";
 import type { Run } from "./scheme.js";
@@ -8,12 +9,6 @@ import { isTimeInvariant } from "./terms.js";
 const KRYLOV_SIZE = 40;
 /** Ritz values fall short of the edge of a dense spectrum, by about 0.1 % after this many vectors. */
 const MARGIN = 1.005;
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 /** Gelfand's formula, by squaring the matrix again and again. */
 export function spectralRadius(columns: readonly Float64Array[]): number {

@@ -1,9 +1,9 @@
 import { column } from "../linalg/matrix.js";
+import { dot } from "../linalg/vector.js";
 import { type Source, sourceAdder, zeroSource } from "../model/source.js";
 import { InputError, RunError, SingularMatrixError } from "../support/errors.js";
 import type { State } from "./scheme.js";
 import { SignalSurvey } from "./signal-survey.js";
-import { dot } from "./stability.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from "vitest";
 import { column, type DenseMatrix, denseMatrix } from "../../src/linalg/matrix.js";
+import { dot } from "../../src/linalg/vector.js";
 import { sketchOf } from "../../src/reduce/offline/sketch.js";
-import { dot } from "../../src/reduce/orthonormal-set.js";
 import { check } from "../../src/study/check.js";
 import { reduce } from "../../src/study/reduce.js";
 import { caseOn, define, SCHEMES } from "./problems.js";

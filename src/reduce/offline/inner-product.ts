@@ -6,10 +6,10 @@ import { combineSparse } from "../../linalg/sparse/combine.js";
 import type { DefinitenessTest } from "../../linalg/sparse/definiteness.js";
 import { diagonal, samePattern, withValues } from "../../linalg/sparse/matrix.js";
 import { isRegular } from "../../linalg/sparse/singularity.js";
+import { dot } from "../../linalg/vector.js";
 import { RunError, SingularMatrixError } from "../../support/errors.js";
 import { randomNumbers } from "../../support/random.js";
 import { ROUNDING } from "../online/data.js";
-import { dot } from "../orthonormal-set.js";
 
 const MOST_ITERATIONS = 40;
 const SETTLED = 1e-4;

@@ -1,7 +1,8 @@
 import { column, type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { diagonal, sparseTranspose, toDense } from "../../linalg/sparse/matrix.js";
+import { dot } from "../../linalg/vector.js";
 import type { ReducedMeasurement } from "../online/data.js";
-import { dot, inner, times } from "../orthonormal-set.js";
+import { inner, times } from "../orthonormal-set.js";
 import { absolute, asSparse, type FullOrder, leadingBlock } from "./full-order.js";
 import type { InnerProduct } from "./inner-product.js";
 import { gramRoot } from "./projection.js";
