@@ -15,6 +15,6 @@ export type { Field, Fields } from "./space/fields.js";
 export { type CheckOptions, type CheckResult, check } from "./study/check.js";
 export { type Modes, type ModesOptions, modes } from "./study/modes.js";
 export { type ReduceOptions, reduce } from "./study/reduce.js";
-export { type Snapshot, type Solution, type SolveOptions, solve } from "./study/solve.js";
+export { IncompleteRunError, type Snapshot, type Solution, type SolveOptions, solve } from "./study/solve.js";
 export { ChronopdeError, InputError, type Place, RunError, SingularMatrixError } from "./support/errors.js";
 export type { Progress, RunControl } from "./support/progress.js";

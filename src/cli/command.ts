@@ -10,6 +10,8 @@ export interface Report {
   readonly isJsonOpen?: boolean;
   /** A run that ended, with a result that must not be relied on. */
   readonly failed?: boolean;
+  /** What stopped the run, of which this reports the results so far. */
+  readonly failure?: Error;
 }
 
 export interface CommonFlags {

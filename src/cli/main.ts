@@ -37,6 +37,7 @@ function print(report: Report, asJson: boolean): void {
   const { seconds, ...keys } = report.json();
   const object = JSON.stringify({
     ...keys,
+    ...(report.failure && { failure: report.failure.message }),
     warnings: report.warnings,
     seconds: { ...(seconds as object), total: process.uptime() },
   });
@@ -48,6 +49,7 @@ async function execute(spec: CommandSpec, args: readonly string[], flags: Common
   const progress = new ProgressLine();
   const report = await spec.run(args, flags, { onProgress: progress.show }).finally(() => progress.clear());
   print(report, flags.json ?? false);
+  if (report.failure) throw report.failure;
   if (report.failed) process.exitCode = RUN_FAILED;
 }
 

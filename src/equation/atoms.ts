@@ -16,7 +16,14 @@ import {
 } from "../expression/tree.js";
 import type { Facets } from "../geometry/mesh.js";
 import type { SparseMatrix } from "../linalg/matrix.js";
-import type { TimeOperator } from "../model/model.js";
+import {
+  hasMemory,
+  IDENTITY,
+  kernelArguments,
+  operatorKey,
+  orderOf,
+  type TimeOperator,
+} from "../model/time-operator.js";
 import { InputError } from "../support/errors.js";
 import { refuseDirac } from "./point-loads.js";
 import { isSpatial } from "./symbols.js";
@@ -70,6 +77,14 @@ export type Atom = FieldAtom | DivergenceAtom | FluxAtom | MeasureAtom;
 
 const HIGHEST_TIME_ORDER = 2;
 
+function inTime(operand: string, { order, kernel, delay }: TimeOperator): string {
+  const derived = order === 0 ? operand : `d${"t".repeat(order)}(${operand})`;
+  const convolved = kernel
+    ? `${kernel.kind}(${[derived, ...kernelArguments(kernel).map(format)].join(", ")})`
+    : derived;
+  return delay ? `delay(${convolved}, ${format(delay)})` : convolved;
+}
+
 /** The table of a problem's atoms, and the rules by which derivatives act on them. */
 export class Atoms {
   private readonly bySymbol = new Map<string, Atom>();
@@ -96,7 +111,7 @@ export class Atoms {
   /** The highest time derivative of a field in some expressions. */
   timeOrderOf(expressions: readonly Expression[]): number {
     const atoms = expressions.flatMap(({ symbols }) => [...symbols].map((name) => this.get(name)));
-    return Math.max(0, ...atoms.map((atom) => (atom?.kind === "field" ? atom.time.order : 0)));
+    return Math.max(0, ...atoms.map((atom) => (atom?.kind === "field" ? orderOf(atom.time, 2) : 0)));
   }
 
   private register(name: string, atom: Atom): Expression {
@@ -104,17 +119,18 @@ export class Atoms {
     return symbol(name);
   }
 
-  field(
-    field: number,
-    slot = 0,
-    time: TimeOperator = { kind: "derivative", order: 0 },
-    through?: NamedMatrix,
-  ): Expression {
+  field(field: number, slot = 0, time: TimeOperator = IDENTITY, through?: NamedMatrix): Expression {
     const operator = slot === BILAPLACIAN ? "bilap" : `d${AXES[slot - 1]}`;
     const inSpace = slot === 0 ? this.fields[field] : `${operator}(${this.fields[field]})`;
-    const name = time.order === 0 ? inSpace : `d${"t".repeat(time.order)}(${inSpace})`;
+    const name = inTime(inSpace, time);
     const product = through ? `${through.label}*${name}#${through.number}` : name;
-    return this.register(product, { kind: "field", field, slot, time, through });
+    return this.register(hasMemory(time) ? `${product}#${operatorKey(time)}` : product, {
+      kind: "field",
+      field,
+      slot,
+      time,
+      through,
+    });
   }
 
   flux(field: number, side?: { label: string; facets: Facets }): Expression {
@@ -128,7 +144,7 @@ export class Atoms {
     return this.register(`${atom.kind}(${text})#${atom.operands.map(({ key }) => key)} ${atom.label}`, atom);
   }
 
-  private divergence(axis: number, flux: Expression): Expression {
+  divergence(axis: number, flux: Expression): Expression {
     return isZero(flux)
       ? ZERO
       : this.register(`d${AXES[axis]}(${format(flux)})#${flux.key}`, { kind: "divergence", axis, flux });
@@ -180,7 +196,7 @@ export class Atoms {
       if (atom.kind === "point" || atom.kind === "integral" || atom.kind === "mean") {
         return this.measure({ ...atom, operands: [this.timeDerivative(atom.operands[0])] });
       }
-      if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER) {
+      if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER && !hasMemory(atom.time)) {
         this.writtenTimeOrder = Math.max(this.writtenTimeOrder, atom.time.order + 1);
         return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 }, atom.through);
       }

@@ -15,6 +15,7 @@ import {
 import { InputError } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
 import { asTensor, inThreeDimensions, stressOf, symmetricPartOf, type Tensor, trace, vonMises } from "./elasticity.js";
+import { convolved, delayed } from "./memory.js";
 import { diracSymbol } from "./symbols.js";
 import { asNumber, asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
 
@@ -130,6 +131,22 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
 
     dt: entrywise((x, { atoms }) => atoms.timeDerivative(x)),
     dtt: entrywise((x, { atoms }) => atoms.timeDerivative(atoms.timeDerivative(x))),
+    caputo: {
+      arity: [2, 2],
+      apply: ([value, order], { atoms }) =>
+        mapEntries(value, (x) => convolved(x, { kind: "caputo", alpha: asScalar(order, "the order") }, atoms)),
+    },
+    maxwell: {
+      arity: [2, 3],
+      apply([value, time, order = ZERO], { atoms }) {
+        const [tau, beta] = [asScalar(time, "the relaxation time"), asScalar(order, "the order")];
+        return mapEntries(value, (x) => convolved(x, { kind: "maxwell", tau, beta }, atoms));
+      },
+    },
+    delay: {
+      arity: [2, 2],
+      apply: ([value, delay], { atoms }) => mapEntries(value, (x) => delayed(x, asScalar(delay, "a delay"), atoms)),
+    },
     dx: along(0),
     dy: along(1),
     dz: along(2),

@@ -90,6 +90,16 @@ export interface Problem {
   readonly solver: Pick<SolverOptions, "method" | "tolerance">;
   /** @internal */
   readonly reduce: ReduceSettings;
+  /** @internal With the defaults filled in, as are the next two. */
+  readonly nonlinear: OptionValues;
+  /** @internal Present if it was asked for. */
+  readonly accelerate?: OptionValues;
+  /** @internal */
+  readonly inverse: OptionValues;
+  /** @internal Plain data from which `defineProblem` makes the problem again, in another thread or process. */
+  readonly recipe: { readonly definition: Readonly<Record<string, unknown>>; readonly folder: string };
+  /** @internal The problem with other values for some keys, named as in `LoadOptions.set`. */
+  revised(set: Readonly<Record<string, unknown>>): Problem;
   /** @internal The same for problems with the same discrete model, however they were written. */
   readonly fingerprint: string;
   /** @internal Where a key of the problem stands. */

@@ -2,12 +2,12 @@ import type { Bindings } from "../expression/compile.js";
 import type { Expression } from "../expression/tree.js";
 import type { Algebra } from "../linalg/algebra.js";
 import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
+import { InputError } from "../support/errors.js";
+import type { NonlinearTerms } from "./nonlinear.js";
 import type { Outputs } from "./outputs.js";
 import type { Parameter } from "./parameters.js";
 import type { Source } from "./source.js";
-
-/** What a term does to the unknowns in time. The derivative of order 0 is the identity. */
-export type TimeOperator = { readonly kind: "derivative"; readonly order: number };
+import { hasMemory, orderOf, type TimeOperator } from "./time-operator.js";
 
 /** The rows of an operator that belong to the free unknowns. */
 export interface OperatorBlocks {
@@ -35,14 +35,18 @@ export interface UnsplitTerm {
 }
 
 /**
- * Σ terms · u = load, full or reduced. A *state* holds the `size` free unknowns followed by the prescribed ones.
+ * Σ terms · u + Σ memoryTerms · u + nonlinear(u) = load, full or reduced. A *state* holds the `size` free unknowns followed by the prescribed ones.
  */
 export interface Model {
   readonly algebra: Algebra;
   readonly parameters: readonly Parameter[];
   readonly size: number;
+  /** These and the unsplit terms have plain derivatives in time. */
   readonly terms: readonly Term[];
   readonly unsplitTerms: readonly UnsplitTerm[];
+  /** The terms with a kernel or a delay. */
+  readonly memoryTerms?: readonly Term[];
+  readonly nonlinear?: NonlinearTerms;
   readonly load: Source;
   readonly prescribed: Source;
   /** The free unknowns at t = 0, then their time derivatives as far as the model's order asks. */
@@ -56,7 +60,41 @@ export function stateSize(model: Model): number {
   return model.size + model.prescribed.shapes.rows;
 }
 
-/** The highest time derivative: 0 for a model without any. */
+export function timeOperatorsOf({ terms, unsplitTerms, memoryTerms = [], nonlinear }: Model): TimeOperator[] {
+  return [...[...terms, ...unsplitTerms, ...memoryTerms].map(({ time }) => time), ...(nonlinear?.reads ?? [])];
+}
+
+/** The highest time derivative, rounded up: 0 for a model without any. */
 export function timeOrder(model: Model): number {
-  return Math.max(0, ...[...model.terms, ...model.unsplitTerms].map((term) => term.time.order));
+  return Math.max(0, ...timeOperatorsOf(model).map((time) => orderOf(time)));
+}
+
+/** What a model may have that not every method takes. */
+export type Trait = "caputo" | "maxwell" | "delay" | "nonlinear";
+
+export function traitsOf(model: Model): Trait[] {
+  const remembering = timeOperatorsOf(model).filter(hasMemory);
+  const traits = remembering.flatMap(({ kernel, delay }) => [kernel?.kind, delay && ("delay" as const)]);
+  return [...new Set([...traits, model.nonlinear && ("nonlinear" as const)])].filter((trait) => trait !== undefined);
+}
+
+/** Why a method that takes only some traits cannot take the model, if it cannot. */
+export function traitObjection(model: Model, taken: readonly Trait[] = []): string | undefined {
+  const trait = traitsOf(model).find((candidate) => !taken.includes(candidate));
+  if (trait === "nonlinear") return `it is for linear equations, and ${model.nonlinear?.description} is not linear`;
+  return trait && `it cannot take a term with ${trait}`;
+}
+
+/** Refuses a model with other traits than those that `task`, such as "modes", takes. */
+export function requireTraits(model: Model, task: string, taken: readonly Trait[] = []): void {
+  const objection = traitObjection(model, taken);
+  if (objection) throw new InputError(`${task} does not fit this equation: ${objection}`);
+}
+
+/** The terms of a model, by whether they have a memory. */
+export function sortTerms(terms: readonly Term[]): Pick<Model, "terms" | "memoryTerms"> {
+  return {
+    terms: terms.filter(({ time }) => !hasMemory(time)),
+    memoryTerms: terms.filter(({ time }) => hasMemory(time)),
+  };
 }

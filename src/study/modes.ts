@@ -3,7 +3,7 @@ import type { Bindings } from "../expression/compile.js";
 import { column, type SparseMatrix } from "../linalg/matrix.js";
 import { lowestEigenpairs } from "../linalg/pencil/lowest.js";
 import { toSparse } from "../linalg/sparse/build.js";
-import { stateSize, timeOrder } from "../model/model.js";
+import { requireTraits, stateSize, timeOrder } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
 import type { Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
@@ -48,6 +48,7 @@ async function findModes(problem: Problem, options: ModesOptions): Promise<Modes
   await pace({ stage: "assembling", done: 0 });
   // A space may arrange its equations for stepping in a way that has modes of its own.
   const { model, picture, warnings: ofSpace = [] } = discretize({ ...problem, time: undefined }, parameters);
+  requireTraits(model, "modes");
   const [order, place] = [timeOrder(model), problem.placeOf("equation")];
   if (model.size === 0) throw new InputError("every unknown is prescribed", { hint: "Use more cells." });
   const terms = withPlace(place, () => termsAt(model, parameters)(0));

@@ -35,6 +35,9 @@ function hasFluxAndMovingValues({ atoms, conditions, outputs }: Problem): boolea
 /** The plan of a full solve, which may pick its own steps and report between them. */
 export function planSolve(problem: Problem, model: Model): Plan {
   const { time, placeOf } = problem;
+  const steadyObjection = !time || timeOrder(model) === 0 ? steady.objection(model) : undefined;
+  if (steadyObjection)
+    throw new InputError(`a steady solve does not fit: ${steadyObjection}`, { place: placeOf("equation") });
   if (!time) return { scheme: steady, times: Float64Array.of(0), options: {}, warnings: [] };
   const { times, tolerance, points } = time;
   if (timeOrder(model) === 0) {

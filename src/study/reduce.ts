@@ -1,5 +1,6 @@
 import type { Problem } from "../equation/problem.js";
 import { nativeKernels } from "../linalg/reduced-kernels.js";
+import { requireTraits } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
 import { checkOptions, type ReduceOptions, reduceModel } from "../reduce/offline/reduction.js";
 import { ReducedModel } from "../reduce/reduced-model.js";
@@ -17,6 +18,7 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}): Pro
   try {
     checkWellPosed(problem, bindParameters(problem.parameters));
     const discretization = discretize(problem);
+    requireTraits(discretization.model, "reduce");
     const plan = planRun(problem, discretization.model);
     const scheme = { name: plan.scheme.name, options: plan.options };
     const data = await reduceModel(discretization, { times: plan.times, scheme }, settings);

@@ -7,8 +7,11 @@ import { OutputRecorder, undefinedOutputs } from "../model/recorder.js";
 import type { ErrorNorms, Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
 import { type Fields, fieldsOf } from "../space/fields.js";
+import { RunError } from "../support/errors.js";
 import { pacer, type RunControl } from "../support/progress.js";
+import type { RunSummary } from "../time/scheme.js";
 import { checkWellPosed, explained, planSolve } from "./plan.js";
+import { statesOf } from "./routes.js";
 
 /** The solution at one time, valid until the callback that receives it returns. */
 export interface Snapshot {
@@ -26,7 +29,7 @@ export interface SolveOptions extends RunControl {
   onSnapshot?: (snapshot: Snapshot) => void | Promise<void>;
 }
 
-export interface Solution extends OutputSeries {
+export interface Solution extends OutputSeries, RunSummary {
   /** The number of free unknowns. */
   unknowns: number;
   parameters: Bindings;
@@ -41,6 +44,17 @@ export interface Solution extends OutputSeries {
   seconds: { total: number; assembly: number; stepping: number };
   /** The unknowns at the last time. */
   fields(): Fields;
+}
+
+/** A run that failed after it had begun to give states. */
+export class IncompleteRunError extends RunError {
+  constructor(
+    cause: RunError,
+    /** The results up to the last good time. */
+    readonly solution: Solution,
+  ) {
+    super(cause.reason, { place: cause.place, hint: cause.hint, cause });
+  }
 }
 
 function largerErrors(errors: Record<string, ErrorNorms>, peaks = errors): Record<string, ErrorNorms> {
@@ -58,7 +72,8 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   const parameters = bindParameters(problem.parameters, options.parameters);
   checkWellPosed(problem, parameters);
   await pace({ stage: "assembling", done: 0 });
-  const { model, picture, derivedFields, errors, warnings: ofSpace = [] } = discretize(problem, parameters);
+  const discretization = discretize(problem, parameters);
+  const { model, picture, derivedFields, errors, warnings: ofSpace = [] } = discretization;
   const plan = planSolve(problem, model);
   const assembled = performance.now();
 
@@ -68,6 +83,7 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   let [solver, step, now] = ["", 0, 0];
   let drawing: Picture | undefined;
   let last: Float64Array = new Float64Array(0);
+  let summary: RunSummary = {};
   let error: Solution["error"];
   let peakError: Solution["error"];
   const fields = (): Fields => {
@@ -80,37 +96,55 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
     solver(method: string): void {
       solver = method;
     },
+    summary(part: RunSummary): void {
+      summary = { ...summary, ...part };
+    },
   };
   const rates = Math.max(0, ...model.outputs.measurements.map(measurementOrder));
   const reported = plan.points ?? plan.times;
   const total = plan.tolerance && !plan.points ? undefined : reported.length - 1;
-  for (const state of plan.scheme.states(model, { ...plan, parameters, rates, solver: problem.solver, log })) {
-    const { time, values } = state;
-    [last, now] = [values, time];
-    recorder.record(time, values, state);
-    error = errors?.(values, { ...parameters, [TIME]: time });
-    peakError = error && largerErrors(error, peakError);
-    await options.onSnapshot?.({ time, step, isLast: time === reported.at(-1), fields });
-    await pace({ stage: "stepping", done: step++, total });
-  }
-
-  const series = recorder.finish();
-  const finished = performance.now();
-  return {
-    unknowns: model.size,
-    parameters,
-    scheme: plan.scheme.name,
-    solver,
-    ...series,
-    ...(error && { error, peakError }),
-    warnings: [...warnings, ...undefinedOutputs(series.times, series)],
-    seconds: {
-      total: (finished - started) / 1000,
-      assembly: (assembled - started) / 1000,
-      stepping: (finished - assembled) / 1000,
-    },
-    fields,
+  const solution = (): Solution => {
+    const series = recorder.finish();
+    const finished = performance.now();
+    return {
+      unknowns: model.size,
+      parameters,
+      scheme: plan.scheme.name,
+      solver,
+      ...summary,
+      ...series,
+      ...(error && { error, peakError }),
+      warnings: [...warnings, ...undefinedOutputs(series.times, series)],
+      seconds: {
+        total: (finished - started) / 1000,
+        assembly: (assembled - started) / 1000,
+        stepping: (finished - assembled) / 1000,
+      },
+      fields,
+    };
   };
+
+  const settings = { ...plan, parameters, rates, solver: problem.solver, nonlinear: problem.nonlinear, log };
+  try {
+    for await (const state of statesOf({
+      problem,
+      discretization,
+      scheme: plan.scheme,
+      run: settings,
+      signal: options.signal,
+    })) {
+      const { time, values } = state;
+      [last, now] = [values, time];
+      recorder.record(time, values, state);
+      error = errors?.(values, { ...parameters, [TIME]: time });
+      peakError = error && largerErrors(error, peakError);
+      await options.onSnapshot?.({ time, step, isLast: time === reported.at(-1), fields });
+      await pace({ stage: "stepping", done: step++, total });
+    }
+  } catch (failure) {
+    throw failure instanceof RunError && step > 0 ? new IncompleteRunError(failure, solution()) : failure;
+  }
+  return solution();
 }
 
 /** Runs the full model. States are streamed, so memory grows with the number of steps only by the outputs. */

@@ -1,4 +1,4 @@
-import { type Model, timeOrder } from "../model/model.js";
+import { type Model, type Trait, timeOrder, traitObjection } from "../model/model.js";
 import { InputError } from "../support/errors.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import { denseOutput } from "./dense-output.js";
@@ -14,6 +14,8 @@ export interface Definition {
   readonly name: string;
   readonly options: OptionSpecs;
   readonly equationOrder: 1 | 2;
+  /** What it takes beside linear terms with plain derivatives. */
+  readonly takes?: readonly Trait[];
   /** True for a scheme whose formulas integrate constant matrices over a step. */
   readonly needsConstantMatrices?: boolean;
   /** True for a scheme whose free unknowns trail moving prescribed values by O(h²), which a reaction magnifies. */
@@ -75,7 +77,7 @@ export function defineScheme(definition: Definition): Scheme {
       }
       return needsConstantMatrices && !isTimeInvariant(model)
         ? "it needs coefficients that do not vary in time"
-        : undefined;
+        : traitObjection(model, definition.takes);
     },
     states: (model, run) => states(definition, model, run),
   };

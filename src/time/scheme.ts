@@ -14,6 +14,16 @@ export interface State extends Rates {
   readonly middle?: Float64Array;
 }
 
+/** What a run has found out about itself, which becomes part of the solution. */
+export interface RunSummary {
+  /** With `accelerate`: the size of the basis. */
+  modes?: number;
+  /** With `accelerate`: the relative distance to the full discrete model, at most. */
+  bound?: number;
+  /** False where `bound` is only an estimate. */
+  certified?: boolean;
+}
+
 /** What a scheme needs beside the model. */
 export interface Run {
   /** Ascending, from 0. */
@@ -27,8 +37,10 @@ export interface Run {
   readonly parameters: Bindings;
   readonly options: OptionValues;
   readonly solver?: SolverOptions;
-  /** Receives what the user should know, and the linear solver's name. */
-  readonly log?: { warn(message: string): void; solver(method: string): void };
+  /** The values of `NONLINEAR_OPTIONS`. */
+  readonly nonlinear?: OptionValues;
+  /** Receives what the user should know, the linear solver's name, and parts of the summary. */
+  readonly log?: { warn(message: string): void; solver(method: string): void; summary?(part: RunSummary): void };
 }
 
 /**

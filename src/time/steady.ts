@@ -1,4 +1,4 @@
-import { stateSize } from "../model/model.js";
+import { stateSize, traitObjection } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
 import type { Scheme } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
@@ -10,7 +10,7 @@ export const steady: Scheme = {
   name: "steady",
   options: {},
   equationOrder: 0,
-  objection: () => undefined,
+  objection: (model) => traitObjection(model),
   *states(model, { times, parameters, solver: options, log }) {
     const { algebra, size } = model;
     const weighted = termsAt(model, parameters);

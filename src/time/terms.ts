@@ -1,8 +1,9 @@
 import type { Bindings } from "../expression/compile.js";
 import { TIME } from "../expression/tree.js";
 import type { Combination } from "../linalg/algebra.js";
-import { type Model, type OperatorBlocks, stateSize, type TimeOperator } from "../model/model.js";
+import { type Model, type OperatorBlocks, stateSize } from "../model/model.js";
 import { signalsAt, sourceAdder } from "../model/source.js";
+import type { TimeOperator } from "../model/time-operator.js";
 
 /** A term at one time, for given parameters. */
 export interface WeightedTerm extends OperatorBlocks {

@@ -1,5 +1,6 @@
 import { Option } from "commander";
 import type { Solution } from "../../study/solve.js";
+import type { RunError } from "../../support/errors.js";
 import { type CommandSpec, countOption, setOption } from "../command.js";
 import { nested, seriesTable } from "../series.js";
 import { assignments, counted, digits, duration, paragraphs, table } from "../text.js";
@@ -33,7 +34,7 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number; export?: 
   ],
   examples: ["solve ring.yaml", "solve ring.yaml --set k=2 --set time.steps=400 --out results"],
   async run([file], flags, control) {
-    const [{ loadWithSettings }, { solve }, { ResultFolder }] = await Promise.all([
+    const [{ loadWithSettings }, { solve, IncompleteRunError }, { ResultFolder }] = await Promise.all([
       import("../load-problem.js"),
       import("../../study/solve.js"),
       import("../result-folder.js"),
@@ -47,16 +48,24 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number; export?: 
       flags.export === undefined
         ? undefined
         : (await import("../../io/matrices/export.js")).exportMatrices(problem, flags.export);
+    let failure: RunError | undefined;
     const solution = await solve(problem, {
       ...control,
       onSnapshot:
         folder && problem.hasFields
           ? ({ step, time, isLast, fields }) => folder.addFields(step, time, isLast, fields)
           : undefined,
-    }).finally(() => folder?.finishFields());
+    })
+      .catch((error: unknown) => {
+        if (!(error instanceof IncompleteRunError)) throw error;
+        failure = error;
+        return error.solution;
+      })
+      .finally(() => folder?.finishFields());
     folder?.writeOutputs(solution);
     const { fields: _, widths, times, outputs, warnings, ...rest } = solution;
     return {
+      failure,
       warnings: [...warnings, ...(exported?.warnings ?? []), ...(folder?.warnings ?? [])],
       json: () => ({ ...rest, times: Array.from(times), outputs: nested(outputs, widths) }),
       text: () =>

@@ -10,7 +10,7 @@ import { denseMatrix, type ExplicitMatrix, type Matrix } from "../../linalg/matr
 import { embed, toSparse } from "../../linalg/sparse/build.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import { writtenOut } from "../../linalg/tensor/expand.js";
-import { type Model, stateSize } from "../../model/model.js";
+import { type Model, requireTraits, stateSize } from "../../model/model.js";
 import type { Formula } from "../../model/outputs.js";
 import { bindParameters } from "../../model/parameters.js";
 import { type Source, sourceAdder } from "../../model/source.js";
@@ -73,6 +73,7 @@ export function exportMatrices(
 ): { files: string[]; warnings: string[] } {
   const parameters = bindParameters(problem.parameters, options.parameters);
   const { model } = discretize(problem, parameters);
+  requireTraits(model, "the export of matrices");
   const unsplit = model.unsplitTerms[0] ?? model.load.unsplit ?? model.prescribed.unsplit;
   if (unsplit) {
     throw new InputError(`${unsplit.description} does not split into space × time, so no fixed matrix holds it`, {

@@ -1,8 +1,11 @@
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Problem } from "../../equation/problem.js";
 import { Scope } from "../../equation/scope.js";
 import { samplingBindings } from "../../equation/signs.js";
 import { bindParameters } from "../../model/parameters.js";
+import { ACCELERATE_OPTIONS } from "../../reduce/accelerate/options.js";
+import { INVERSE_OPTIONS } from "../../study/inverse/options.js";
+import { NONLINEAR_OPTIONS } from "../../time/nonlinear/options.js";
 import { readText } from "../files.js";
 import { readBoundary } from "./boundary.js";
 import { checkDefinitions, declareNames, readParameters } from "./definitions.js";
@@ -15,7 +18,7 @@ import { applyOverrides } from "./overrides.js";
 import { readEquations, readExact, readInitial, readOutputs } from "./physics.js";
 import { listOf, type Origin, Reader } from "./reader.js";
 import type { ProblemData, ProblemDefinition } from "./schema.js";
-import { readReduce, readSolver, readSpace, readTime } from "./settings.js";
+import { readOptions, readReduce, readSolver, readSpace, readTime } from "./settings.js";
 import { Signals } from "./signals.js";
 import { validate } from "./validate.js";
 
@@ -90,6 +93,11 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
     fields: readFields(reader, data.fields),
     solver: readSolver(reader, data),
     reduce: readReduce(reader, data),
+    nonlinear: readOptions(reader, data.nonlinear ?? {}, NONLINEAR_OPTIONS, "nonlinear"),
+    accelerate: data.accelerate ? readOptions(reader, data.accelerate, ACCELERATE_OPTIONS, "accelerate") : undefined,
+    inverse: readOptions(reader, data.inverse ?? {}, INVERSE_OPTIONS, "inverse"),
+    recipe: { definition: data, folder: resolve(origin.folder) },
+    revised: (set: LoadOptions["set"]) => problemFrom(data, { ...origin, files: [...origin.files] }, { set }),
     placeOf: (...path: (string | number)[]) => origin.locate(path),
   };
   let fingerprint: string | undefined;

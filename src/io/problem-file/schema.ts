@@ -1,7 +1,10 @@
 import * as z from "zod";
 import { EXTENSIONS } from "../../expression/samples.js";
+import { ACCELERATE_OPTIONS } from "../../reduce/accelerate/options.js";
 import { SPACE_METHODS } from "../../space/methods.js";
+import { INVERSE_OPTIONS } from "../../study/inverse/options.js";
 import type { OptionSpec, OptionSpecs } from "../../support/options.js";
+import { NONLINEAR_OPTIONS } from "../../time/nonlinear/options.js";
 import { SCHEMES } from "../../time/schemes.js";
 import { nurbsSchema } from "./nurbs.js";
 
@@ -128,6 +131,9 @@ export const problemSchema = z.strictObject({
   solver: section({ method: z.enum(["auto", "direct", "iterative"]), tolerance: scalar }).describe(
     "How linear systems are solved.",
   ),
+  nonlinear: section(optionsOf([{ options: NONLINEAR_OPTIONS }])).describe("How nonlinear equations are solved."),
+  accelerate: section(optionsOf([{ options: ACCELERATE_OPTIONS }])).describe("Takes most of a run on a reduced basis."),
+  inverse: section(optionsOf([{ options: INVERSE_OPTIONS }])).describe("How invert recovers the initial state."),
   outputs: byName(value).describe("What to record at each time."),
   fields: byName(value).describe("Functions of the solution to draw beside the unknowns: scalars, vectors or tensors."),
   reduce: section({

@@ -1,6 +1,6 @@
 import type { Problem, ReduceSettings, SpaceSettings, TimeSettings } from "../../equation/problem.js";
 import { SPACE_METHODS, spaceMethodNamed } from "../../space/methods.js";
-import { resolveOptions, unusedOptions } from "../../support/options.js";
+import { type OptionSpecs, type OptionValues, resolveOptions, unusedOptions } from "../../support/options.js";
 import { evenTimes, MOST_STEPS, SMALLEST_TOLERANCE } from "../../time/grid.js";
 import { SCHEMES } from "../../time/schemes.js";
 import type { Reader } from "./reader.js";
@@ -79,6 +79,18 @@ function fraction(reader: Reader, raw: number | string | undefined, section: str
   return tolerance < 1
     ? tolerance
     : reader.fail([section, "tolerance"], `a tolerance is relative, so it must be below 1, but is ${tolerance}`);
+}
+
+/** A section that has only options. */
+export function readOptions(
+  reader: Reader,
+  section: Readonly<Record<string, unknown>>,
+  options: OptionSpecs,
+  key: string,
+): OptionValues {
+  return resolveOptions(options, reader.options(section, [{ options }], key), (name) =>
+    reader.origin.locate([key, name]),
+  );
 }
 
 export function readSolver(reader: Reader, { solver }: ProblemData): Problem["solver"] {

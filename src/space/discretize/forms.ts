@@ -6,7 +6,7 @@ import { linearParts } from "../../expression/linear.js";
 import { separate } from "../../expression/separate.js";
 import { type Expression, isZero, negate } from "../../expression/tree.js";
 import type { Facets } from "../../geometry/mesh.js";
-import type { TimeOperator } from "../../model/model.js";
+import { operatorKey, type TimeOperator } from "../../model/time-operator.js";
 import { InputError, type Place, withPlace } from "../../support/errors.js";
 import { type BilinearIntegral, type Slot, type Space, VALUE } from "../space.js";
 import type { Block } from "./layout.js";
@@ -115,7 +115,7 @@ export function splitEntries<Item extends { readonly coefficient: Expression }>(
 }
 
 export function byTimeOperator(entries: readonly OperatorEntry[]): { time: TimeOperator; entries: OperatorEntry[] }[] {
-  return groupBy(entries, ({ trial }) => JSON.stringify(trial.time)).map((group) => ({
+  return groupBy(entries, ({ trial }) => operatorKey(trial.time)).map((group) => ({
     time: group[0].trial.time,
     entries: group,
   }));

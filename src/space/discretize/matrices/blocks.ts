@@ -4,7 +4,7 @@ import { type Expression, splitCoefficient } from "../../../expression/tree.js";
 import type { SparseMatrix } from "../../../linalg/matrix.js";
 import { embed } from "../../../linalg/sparse/build.js";
 import { combineSparse } from "../../../linalg/sparse/combine.js";
-import type { TimeOperator } from "../../../model/model.js";
+import { operatorKey, type TimeOperator } from "../../../model/time-operator.js";
 import { groupBy } from "../setting.js";
 
 /** A term in the equation of the unknown `row`. */
@@ -36,15 +36,17 @@ export class Blocks {
   /** One matrix for each time operator and each weight, up to a number. */
   merge(terms: readonly BlockTerm[]): { time: TimeOperator; weight: Expression; matrix: SparseMatrix }[] {
     const { size, starts, arrays } = this;
-    return groupBy(terms, ({ time, weight }) => `${time.order} ${splitCoefficient(weight)[1].key}`).map((group) => ({
-      time: group[0].time,
-      weight: splitCoefficient(group[0].weight)[1],
-      matrix: combineSparse(
-        group.map((term) => ({
-          weight: splitCoefficient(term.weight)[0],
-          matrix: embed(matrixOf(arrays, term), size, size, starts[term.row], starts[term.field]),
-        })),
-      ),
-    }));
+    return groupBy(terms, ({ time, weight }) => `${operatorKey(time)} ${splitCoefficient(weight)[1].key}`).map(
+      (group) => ({
+        time: group[0].time,
+        weight: splitCoefficient(group[0].weight)[1],
+        matrix: combineSparse(
+          group.map((term) => ({
+            weight: splitCoefficient(term.weight)[0],
+            matrix: embed(matrixOf(arrays, term), size, size, starts[term.row], starts[term.field]),
+          })),
+        ),
+      }),
+    );
   }
 }

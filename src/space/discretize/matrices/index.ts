@@ -8,8 +8,10 @@ import { type Expression, isZero, negate, substitute, TIME } from "../../../expr
 import { nativeAlgebra } from "../../../linalg/native-algebra.js";
 import { identityMatrix } from "../../../linalg/sparse/build.js";
 import { diagonal, fromTriplets } from "../../../linalg/sparse/matrix.js";
+import { sortTerms } from "../../../model/model.js";
 import { bindParameters } from "../../../model/parameters.js";
 import { type Source, zeroSource } from "../../../model/source.js";
+import { mapOperator } from "../../../model/time-operator.js";
 import { InputError, withPlace } from "../../../support/errors.js";
 import type { Discretization, ErrorNorms } from "../../discretization.js";
 import { splitSource } from "../sources.js";
@@ -95,7 +97,7 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
       algebra: nativeAlgebra,
       parameters: problem.parameters,
       size,
-      terms: blocks.merge(terms).map((term) => ({ ...term, coupling })),
+      ...sortTerms(blocks.merge(terms).map((term) => ({ ...term, coupling, time: mapOperator(term.time, bind) }))),
       unsplitTerms: [],
       load: withPlace(problem.placeOf("equation"), () => sourceOf(blocks, loads)),
       prescribed: zeroSource(0),

@@ -13,6 +13,7 @@ import {
   TIME,
   ZERO,
 } from "../../../expression/tree.js";
+import { hasMemory } from "../../../model/time-operator.js";
 import { InputError, type Place } from "../../../support/errors.js";
 import { linearForms, residualEntries } from "../../discretize/forms.js";
 import type { Setting } from "../../discretize/setting.js";
@@ -78,8 +79,7 @@ export function coefficientsOf(setting: Setting): Coefficients {
   if (atoms.fields.length > 1) throw refusal("a vector unknown or a system", place);
   const inside = residualEntries(setting).filter(({ facets }) => !facets);
   const { operator, load } = linearForms(inside, atoms);
-  if (operator.some(({ trial }) => trial.time.kind !== "derivative"))
-    throw refusal("terms with a memory or a delay", place);
+  if (operator.some(({ trial }) => hasMemory(trial.time))) throw refusal("terms with a memory or a delay", place);
   if (operator.some(({ test, trial }) => (test === VALUE) !== (trial.slot === VALUE)))
     throw refusal("advection, or a factor that varies in space in front of div(…)", place);
   if (load.some(({ test }) => test !== VALUE)) throw refusal("a known flux inside div(…) beside the gradient", place);

@@ -1,0 +1,9 @@
+import type { OptionSpecs } from "../../support/options.js";
+
+/** The keys of `accelerate`. */
+export const ACCELERATE_OPTIONS: OptionSpecs = {
+  tolerance: { kind: "number", min: 1e-14, max: 1, default: 1e-4, description: "The relative error that is allowed." },
+  snapshots: { kind: "integer", min: 1, description: "How many full solves give the first basis." },
+  modes: { kind: "integer", min: 1, description: "The size of a frozen basis." },
+  renew: { kind: "flag", description: "False freezes the first basis." },
+};

@@ -1,0 +1,13 @@
+import type { State } from "../time/scheme.js";
+import type { Journey, Route } from "./route.js";
+
+/** The first that gives states is taken. */
+const ROUTES: readonly Route[] = [];
+
+export function statesOf(journey: Journey): Iterable<State> | AsyncIterable<State> {
+  for (const route of ROUTES) {
+    const states = route(journey);
+    if (states) return states;
+  }
+  return journey.scheme.states(journey.discretization.model, journey.run);
+}
