@@ -13,8 +13,10 @@ import {
   subtract,
   ZERO,
 } from "../expression/tree.js";
+import { operatorKey, type TimeOperator } from "../model/time-operator.js";
 import { InputError } from "../support/errors.js";
 import { type Atom, type Atoms, BILAPLACIAN } from "./atoms.js";
+import { memoriesIn } from "./memory.js";
 import { checkPointLoads } from "./point-loads.js";
 import { isSpatial } from "./symbols.js";
 
@@ -86,6 +88,21 @@ export function diffusionOf({ slots }: WeakEquation, atoms: Atoms, field: number
 /** The coefficient of a field's time derivative of some order. */
 export function inertiaOf({ slots }: WeakEquation, atoms: Atoms, field: number, order: number): Expression {
   return coefficientOf(slots[0], atoms.field(field, 0, { kind: "derivative", order }));
+}
+
+/** The coefficients with which a field enters its equation under each kernel, without a delay. */
+export function kernelCoefficients(
+  { slots }: WeakEquation,
+  atoms: Atoms,
+  field: number,
+): { time: TimeOperator; inertia: Expression; diffusion: Expression; rigidity: Expression }[] {
+  const operators = memoriesIn(slots, atoms).filter(({ delay }) => !delay);
+  return [...new Map(operators.map((time) => [operatorKey(time), time])).values()].map((time) => ({
+    time,
+    inertia: coefficientOf(slots[0], atoms.field(field, 0, time)),
+    diffusion: add(...slots.slice(1).map((flux, axis) => coefficientOf(flux, atoms.field(field, axis + 1, time)))),
+    rigidity: coefficientOf(slots[0], atoms.field(field, BILAPLACIAN, time)),
+  }));
 }
 
 /** The coefficient of a field's bilaplacian. */

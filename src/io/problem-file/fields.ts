@@ -1,4 +1,5 @@
 import { asTensor, inThreeDimensions } from "../../equation/elasticity.js";
+import { memoriesIn, OWN_UNKNOWN } from "../../equation/memory.js";
 import type { FieldDefinition } from "../../equation/problem.js";
 import { entriesOf } from "../../equation/value.js";
 import { isBilaplacian } from "../../equation/weak-form.js";
@@ -20,6 +21,8 @@ export function readFields(reader: Reader, fields?: Readonly<Record<string, RawV
       atoms.occurIn(component, (atom) => atom.kind !== "field" || atom.time.order > 0 || isBilaplacian(atom)),
     );
     if (isOutOfReach) reader.fail(path, "a field can use the unknowns and their first derivatives in space only");
+    if (memoriesIn(components, atoms).length > 0)
+      reader.fail(path, "a field cannot take caputo, maxwell or delay of an unknown", OWN_UNKNOWN);
     return { name, components };
   });
 }

@@ -3,6 +3,7 @@ import { plainField } from "../../equation/conditions.js";
 import { format } from "../../expression/format.js";
 import { add, type Expression, multiply, scale } from "../../expression/tree.js";
 import type { Matrix } from "../../linalg/matrix.js";
+import type { TimeOperator } from "../../model/time-operator.js";
 import { InputError } from "../../support/errors.js";
 import { assembleBlocks, byTimeOperator, linearForms, residualEntries, splitEntries } from "./forms.js";
 import type { MeasurementList } from "./measurements.js";
@@ -17,6 +18,14 @@ interface StateTerm {
 
 export function fieldsIn({ operands }: MeasureAtom, atoms: Atoms): Set<number | undefined> {
   return new Set(operands.map((operand) => plainField(operand, atoms)));
+}
+
+/** Whether a term counts in the energy. Damping does not, be it fractional. */
+export function storesEnergy({ order, kernel, delay }: TimeOperator): boolean {
+  if (kernel?.kind !== "maxwell" && !delay) return order !== 1 && !kernel;
+  throw new InputError(`the energy of an equation with ${delay ? "delay" : "maxwell"} is no function of its state`, {
+    hint: "Write out the part that you mean, such as l2(u)^2.",
+  });
 }
 
 /** ½ vᵀMv + ½ uᵀKu. */
@@ -39,7 +48,7 @@ export function stateTerms(setting: Setting, energy: MeasureAtom): StateTerm[] {
   const { problem, space, layout } = setting;
   const fields = fieldsIn(energy, problem.atoms);
   const operator = linearForms(residualEntries(setting), problem.atoms).operator.filter(
-    ({ field, trial }) => fields.has(field) && fields.has(trial.field) && trial.time.order !== 1,
+    ({ field, trial }) => fields.has(field) && fields.has(trial.field) && storesEnergy(trial.time),
   );
   return byTimeOperator(operator).flatMap(({ time, entries }) => {
     const { groups, unsplit } = splitEntries(entries);

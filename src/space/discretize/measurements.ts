@@ -4,6 +4,7 @@ import { format } from "../../expression/format.js";
 import { add, constant, type Expression, isZero, multiply, symbol, ZERO } from "../../expression/tree.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import type { Measurement } from "../../model/outputs.js";
+import { hasMemory } from "../../model/time-operator.js";
 import { InputError } from "../../support/errors.js";
 import type { FieldSymbol } from "../space.js";
 import { splitEntries } from "./forms.js";
@@ -84,6 +85,11 @@ export class Measurements extends MeasurementList {
 
   /** A linear functional, as Σ factor × measurement with the rows worked out once wherever the coefficients split. */
   linear(entries: readonly FunctionalEntry[]): Expression {
+    if (entries.some(({ trial }) => trial && hasMemory(trial.time))) {
+      throw new InputError("this flux holds a term with caputo, maxwell or delay, which an output cannot take", {
+        hint: "Take the gradient over the side, as in integral(k*dx(u), left).",
+      });
+    }
     const { groups, unsplit } = splitEntries(entries.filter(({ coefficient }) => !isZero(coefficient)));
     const parts = groups.flatMap(({ factor, entries: shapes }) =>
       groupBy(shapes, ({ trial }) => trial?.time.order).map((group) => multiply(factor, this.fixedFunctional(group))),

@@ -12,7 +12,7 @@ import { combineSparse } from "../../../linalg/sparse/combine.js";
 import { sparseTranspose } from "../../../linalg/sparse/matrix.js";
 import type { Outputs } from "../../../model/outputs.js";
 import { InputError, withPlace } from "../../../support/errors.js";
-import { energyOf, fieldsIn } from "../energy.js";
+import { energyOf, fieldsIn, storesEnergy } from "../energy.js";
 import { MeasurementList } from "../measurements.js";
 import type { Blocks, BlockTerm } from "./blocks.js";
 
@@ -54,7 +54,9 @@ class OutputLowering {
       return measurements.add({ kind: "linear", rows: this.rowsOf(atom), order: atom.time.order });
     if (atom.kind === "energy") {
       const fields = fieldsIn(atom, blocks.arrays.atoms);
-      const terms = blocks.merge(this.terms.filter(({ row, field }) => fields.has(row) && fields.has(field)));
+      const terms = blocks.merge(
+        this.terms.filter(({ row, field, time }) => fields.has(row) && fields.has(field) && storesEnergy(time)),
+      );
       return energyOf(
         terms.map((term) => ({ ...term, order: term.time.order })),
         measurements,
