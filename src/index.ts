@@ -7,7 +7,7 @@ export type { ProblemDefinition } from "./io/problem-file/schema.js";
 export { encodePvd, encodeVtu } from "./io/vtk.js";
 export { setThreads, threadCount } from "./linalg/threads.js";
 export type { Parameter } from "./model/parameters.js";
-export type { Answer, BoundedAnswer, QueryOptions } from "./reduce/online/engine.js";
+export type { Answer, BoundedAnswer, QueryOptions } from "./reduce/online/family.js";
 export { openModel } from "./reduce/open-native.js";
 export type { FieldSeries, ReducedModel } from "./reduce/reduced-model.js";
 export type { ErrorNorms } from "./space/discretization.js";

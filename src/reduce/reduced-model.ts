@@ -1,19 +1,24 @@
 import type { Bindings } from "../expression/compile.js";
-import { column, type ExplicitMatrix } from "../linalg/matrix.js";
+import { column, type DenseMatrix, type ExplicitMatrix } from "../linalg/matrix.js";
 import { portableAlgebra } from "../linalg/portable-algebra.js";
 import type { ReducedKernels } from "../linalg/portable-reduced-kernels.js";
-import type { Parameter } from "../model/parameters.js";
+import { bindParameters, type Parameter, rangeFaults } from "../model/parameters.js";
 import { type Fields, fieldsOf } from "../space/fields.js";
 import { InputError } from "../support/errors.js";
 import { writeModel } from "./model-file/write.js";
-import type { FullBasis, ReducedData } from "./online/data.js";
-import { type Answer, type BoundedAnswer, Engine, type QueryOptions } from "./online/engine.js";
+import type { Answer, BoundedAnswer, Engine, FullBasis, ModelData, QueryOptions } from "./online/family.js";
 
 /** The solution for one set of parameters. It is expanded one time at a time. */
 export interface FieldSeries {
   times: Float64Array;
   /** The mesh and the unknowns on it at times[index]. */
   at(index: number): Fields;
+}
+
+interface FullRun {
+  times: Float64Array;
+  stateAt(index: number): Float64Array;
+  velocityAt?(index: number): Float64Array;
 }
 
 function multiply(matrix: ExplicitMatrix, x: Float64Array, y: Float64Array): void {
@@ -30,6 +35,10 @@ function multiply(matrix: ExplicitMatrix, x: Float64Array, y: Float64Array): voi
 /** A small model that answers for any parameters in their ranges, and says how wrong it can be at most. */
 export class ReducedModel {
   readonly title: string;
+  /** The family of the model, as its file names it. */
+  readonly kind: string;
+  /** The norm of the tolerance, of `bound` and of `stateBounds`. */
+  readonly norm: "l2" | "energy";
   /** The number of free unknowns of the full model. */
   readonly unknowns: number;
   /** The number of modes that answer a query. */
@@ -49,25 +58,27 @@ export class ReducedModel {
   readonly hasFields: boolean;
   /** Identifies the problem that the model was made from. */
   readonly fingerprint: string;
-  readonly #data: ReducedData;
+  readonly #data: ModelData;
   readonly #kernels: ReducedKernels;
   readonly #engine: Engine;
 
   /** @internal */
-  constructor(data: ReducedData, kernels: ReducedKernels) {
+  constructor(data: ModelData, kernels: ReducedKernels) {
     this.#data = data;
     this.#kernels = kernels;
-    this.#engine = new Engine(data, kernels);
+    this.#engine = data.body.engine(kernels);
+    this.kind = data.body.family.kind;
+    this.norm = data.body.family.norm;
     this.title = data.title;
     this.unknowns = data.unknowns;
     this.modes = data.modes;
-    this.certifyingModes = data.galerkin.height;
+    this.certifyingModes = data.certifyingModes;
     this.tolerance = data.tolerance;
     this.bound = data.bound;
     this.certified = data.certified;
     this.warnings = [...data.warnings];
-    this.parameters = data.inputs.parameters.map(({ range, ...rest }) => ({ ...rest, range: [range[0], range[1]] }));
-    this.times = data.inputs.times.slice();
+    this.parameters = data.parameters.map(({ range, ...rest }) => ({ ...rest, range: [range[0], range[1]] }));
+    this.times = data.times.slice();
     this.offlineSeconds = data.offlineSeconds;
     this.hasFields = data.fields !== undefined;
     this.fingerprint = data.fingerprint;
@@ -76,8 +87,24 @@ export class ReducedModel {
   /** The outputs at every time. Parameters that are left out take their defaults. */
   query(values?: Bindings, options?: QueryOptions & { bounds?: true }): BoundedAnswer;
   query(values: Bindings | undefined, options: QueryOptions): Answer & Partial<BoundedAnswer>;
-  query(values: Bindings = {}, options: QueryOptions = {}): Answer {
-    return this.#engine.query(values, options);
+  query(given: Bindings = {}, options: QueryOptions = {}): Answer {
+    const { values, warnings } = this.#bind(given, options);
+    const answer = this.#engine.query(values, options);
+    answer.warnings.unshift(...warnings);
+    const { tolerance } = this.#data;
+    if ("bound" in answer && answer.bound > tolerance) {
+      const name = answer.certified ? "bound" : "estimate";
+      answer.warnings.push(
+        `The error ${name} ${answer.bound.toPrecision(3)} exceeds the model's tolerance ${tolerance}.`,
+      );
+    }
+    return answer;
+  }
+
+  #bind(given: Bindings, { extrapolate }: QueryOptions): { values: Bindings; warnings: string[] } {
+    const { parameters } = this.#data;
+    const values = bindParameters(parameters, given);
+    return { values, warnings: rangeFaults(parameters, values, extrapolate) };
   }
 
   #fields(): FullBasis {
@@ -87,10 +114,9 @@ export class ReducedModel {
     });
   }
 
-  /** @internal A function from the index of a time to the state of the full model that the answer stands for. */
-  fullStates(values: Bindings = {}, options: Pick<QueryOptions, "extrapolate"> = {}): (index: number) => Float64Array {
+  /** A function from the index of a time to the state of the full model that a reduced one stands for. */
+  #expander(reused: DenseMatrix): (index: number) => Float64Array {
     const { basis } = this.#fields();
-    const reused = this.#engine.states(values, options);
     const states = { ...reused, values: reused.values.slice() };
     return (index) => {
       if (!(Number.isInteger(index) && index >= 0 && index < states.columns)) {
@@ -104,12 +130,22 @@ export class ReducedModel {
     };
   }
 
+  /** @internal The states of the full model that the answer stands for, and their velocities if its norm takes them. */
+  fullRun(given: Bindings = {}, options: Omit<QueryOptions, "bounds"> = {}): FullRun {
+    const { times, states, velocities } = this.#engine.run(this.#bind(given, options).values, options);
+    return {
+      times: times.slice(),
+      stateAt: this.#expander(states),
+      velocityAt: velocities && this.#expander(velocities),
+    };
+  }
+
   /** The solution on the mesh. */
-  fields(values: Bindings = {}, options: Pick<QueryOptions, "extrapolate"> = {}): FieldSeries {
+  fields(values: Bindings = {}, options: Omit<QueryOptions, "bounds"> = {}): FieldSeries {
     const { picture } = this.#fields();
     if (!picture) throw new InputError("the model has no mesh to show fields on");
-    const stateAt = this.fullStates(values, options);
-    return { times: this.times.slice(), at: (index) => fieldsOf(picture, { multiply }, stateAt(index)) };
+    const { times, stateAt } = this.fullRun(values, options);
+    return { times, at: (index) => fieldsOf(picture, { multiply }, stateAt(index)) };
   }
 
   /** The model file. */

@@ -5,14 +5,16 @@ import { dot } from "../linalg/vector.js";
 import { bindParameters } from "../model/parameters.js";
 import { OutputRecorder } from "../model/recorder.js";
 import { checkCount } from "../reduce/offline/reduction.js";
+import { largest } from "../reduce/offline/training.js";
 import { relativeError } from "../reduce/online/certifier.js";
-import { NOT_PROVED } from "../reduce/online/engine.js";
 import type { ReducedModel } from "../reduce/reduced-model.js";
 import { Sampler } from "../reduce/sampling.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
 import { pacer, type RunControl } from "../support/progress.js";
 import { planRun } from "./plan.js";
+import type { Trial, Truth } from "./reducer.js";
+import { REDUCERS } from "./reducers.js";
 import { solve } from "./solve.js";
 
 export interface CheckOptions extends RunControl {
@@ -60,15 +62,8 @@ const TIMED_QUERIES = 100;
 const SECONDS_FOR_QUERIES = 0.25;
 
 /** Runs the full model beside the reduced one, step by step. */
-async function compare(
-  problem: Problem,
-  model: ReducedModel,
-  parameters: Bindings,
-  pause: () => Promise<void>,
-): Promise<CheckedPoint> {
-  const reducedAt = model.fullStates(parameters);
-  const { outputs, bounds, widths, stateBounds, bound, certified } = model.query(parameters);
-  const values = bindParameters(problem.parameters, parameters);
+async function steppedTruth({ problem, model, values, query, pause }: Trial): Promise<Truth> {
+  const reducedAt = model.fullRun(values, query).stateAt;
   const { model: full, l2Product } = discretize(problem, values);
   const { times, scheme, options } = planRun(problem, full);
   const gram = l2Product();
@@ -79,7 +74,7 @@ async function compare(
   };
   const recorder = new OutputRecorder(full.outputs, full.algebra, values);
   const stateErrors = new Float64Array(times.length);
-  let [n, norm, error] = [0, 0, 0];
+  let [n, norm] = [0, 0];
   // The bounds are on the distance from the discrete model, which an iterative solver would only approach.
   for (const state of scheme.states(full, { times, parameters: values, options, solver: { method: "direct" } })) {
     recorder.record(state.time, state.values);
@@ -87,19 +82,30 @@ async function compare(
     if (difference.length !== state.values.length)
       throw new InputError("the model's basis does not fit the problem's space");
     for (let i = 0; i < difference.length; i++) difference[i] -= state.values[i];
-    stateErrors[n] = normOf(difference);
-    [norm, error] = [Math.max(norm, normOf(state.values)), Math.max(error, stateErrors[n++])];
+    stateErrors[n++] = normOf(difference);
+    norm = Math.max(norm, normOf(state.values));
     await pause();
   }
+  return { stateErrors, norm, outputs: recorder.finish().outputs };
+}
+
+async function compare(trial: Trial): Promise<CheckedPoint> {
+  const { model, values, query } = trial;
+  const { times, outputs, bounds, widths, stateBounds, bound, certified } = model.query(values, {
+    ...query,
+    bounds: true,
+  });
+  const truthOf = REDUCERS.find(({ family }) => family.kind === model.kind)?.truth ?? steppedTruth;
+  const { stateErrors, norm, outputs: exactOutputs } = await truthOf(trial);
   const violated = new Set([...times.keys()].filter((step) => !(stateErrors[step] <= stateBounds[step])));
-  for (const [name, exact] of Object.entries(recorder.finish().outputs)) {
+  for (const [name, exact] of Object.entries(exactOutputs)) {
     for (const [k, value] of exact.entries()) {
       if (Math.abs(value - outputs[name][k]) > bounds[name][k]) violated.add(Math.floor(k / (widths[name] ?? 1)));
     }
   }
   return {
     parameters: values,
-    error: relativeError(error, norm),
+    error: relativeError(largest(stateErrors), norm),
     bound,
     violations: violated.size,
     certified,
@@ -154,16 +160,16 @@ export async function check(problem: Problem, model: ReducedModel, options: Chec
   const chosen = options.points ?? new Sampler(model.parameters, seed).draw("random", samples);
   const points: CheckedPoint[] = [];
   for (const [done, parameters] of chosen.entries()) {
-    points.push(
-      await compare(problem, model, parameters, () => pace({ stage: "checking", done, total: chosen.length })),
-    );
+    const values = bindParameters(problem.parameters, parameters);
+    const pause = (): Promise<void> => pace({ stage: "checking", done, total: chosen.length });
+    points.push(await compare({ problem, model, values, query: {}, pause }));
   }
   const seconds = await timings(problem, model, chosen, options);
   const worst = (key: "error" | "bound"): number => points.reduce((most, point) => Math.max(most, point[key]), 0);
   const violations = points.reduce((sum, point) => sum + point.violations, 0);
   const certified = points.every((point) => point.certified);
   const name = certified ? "bound" : "estimate";
-  const warnings = certified ? [] : [NOT_PROVED];
+  const warnings = certified ? [] : ["The errors are estimates, not bounds."];
   if (violations > 0) warnings.push(`The true error exceeds its ${name} at ${violations} steps.`);
   if (worst("bound") > model.tolerance) {
     warnings.push(

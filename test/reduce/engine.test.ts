@@ -10,22 +10,21 @@ import { portableKernels } from "../../src/linalg/portable-reduced-kernels.js";
 import { nativeKernels } from "../../src/linalg/reduced-kernels.js";
 import type { Model } from "../../src/model/model.js";
 import { openModel } from "../../src/query.js";
-import { readModel } from "../../src/reduce/model-file/read.js";
 import { identity } from "../../src/reduce/offline/projection.js";
-import type { ReducedData } from "../../src/reduce/online/data.js";
+import type { FirstOrderData } from "../../src/reduce/online/data.js";
 import { enclose } from "../../src/reduce/online/intervals.js";
 import { forcingOf, scheduleOf } from "../../src/reduce/online/schedule.js";
 import { Trajectory } from "../../src/reduce/online/trajectory.js";
 import { reduce } from "../../src/study/reduce.js";
 import { solve } from "../../src/study/solve.js";
 import { schemeNamed } from "../../src/time/schemes.js";
-import { caseOn, DOMAINS, define, SCHEMES } from "./problems.js";
+import { caseOn, DOMAINS, define, firstOrderData, SCHEMES } from "./problems.js";
 
 const distance = (a: ArrayLike<number>, b: ArrayLike<number>): number =>
   Math.max(...Array.from(a, (value, k) => Math.abs(value - b[k])));
 
 /** The projected matrices, as a model for the ordinary steppers. */
-function asModel({ inputs, galerkin: { height, width, orders, terms, loads, initial } }: ReducedData): Model {
+function asModel({ inputs, galerkin: { height, width, orders, terms, loads, initial } }: FirstOrderData): Model {
   return {
     algebra: portableAlgebra,
     parameters: inputs.parameters,
@@ -51,7 +50,7 @@ describe("the query engine", { timeout: 60_000 }, () => {
     for (const [index, name] of NAMES.entries()) {
       const problem = define(caseOn(name, DOMAINS[0], { ...scheme, steps: index === 0 ? 150 : 8 }));
       const model = await reduce(problem, { tolerance: 1e-2, samples: 2 });
-      const data = readModel(model.toBytes());
+      const data = firstOrderData(model.toBytes());
       const { times, scheme: stored, parameters } = data.inputs;
       const values = Object.fromEntries(parameters.map((parameter) => [parameter.name, parameter.default]));
       const run = { times, parameters: values, options: stored.options };

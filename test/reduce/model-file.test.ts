@@ -84,7 +84,8 @@ describe("the model file", () => {
   });
 
   it.each([
-    ["a newer version", manifestWith({ version: 2 }), /version 2.*newer/],
+    ["a newer version", manifestWith({ version: 3 }), /version 3.*newer/],
+    ["an unknown family", manifestWith({ kind: "waves" }), /"waves".*newer/],
     ["an unknown bound", manifestWith({ certificate: { kind: "waves" } }), /"waves".*newer/],
     ["a wrong count", manifestWith({ certifyingModes: 1000 }), /shape/],
     ["a wrong type", manifestWith({ parameters: [{ name: 3 }] }), /parameters\[0\].name/],

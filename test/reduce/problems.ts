@@ -1,5 +1,15 @@
 import type { Problem } from "../../src/equation/problem.js";
 import { defineProblem } from "../../src/io/problem-file/index.js";
+import { Archive } from "../../src/reduce/model-file/archive.js";
+import { readModel } from "../../src/reduce/model-file/read.js";
+import { ModelReader } from "../../src/reduce/model-file/reader.js";
+import type { FirstOrderData } from "../../src/reduce/online/data.js";
+import { firstOrder, readFirstOrder } from "../../src/reduce/online/first-order.js";
+
+export function firstOrderData(bytes: Uint8Array): FirstOrderData {
+  const archive = new Archive(bytes);
+  return readFirstOrder(new ModelReader(archive, readModel(archive, [firstOrder])));
+}
 
 export type Definition = Record<string, unknown>;
 

@@ -1,12 +1,15 @@
 import { describe, expect, it } from "vitest";
 import { nativeKernels } from "../../src/linalg/reduced-kernels.js";
 import { openModel } from "../../src/query.js";
+import { FAMILIES } from "../../src/reduce/families.js";
+import { Archive } from "../../src/reduce/model-file/archive.js";
 import { readModel } from "../../src/reduce/model-file/read.js";
+import { firstOrderBody } from "../../src/reduce/online/first-order.js";
 import { ReducedModel } from "../../src/reduce/reduced-model.js";
 import { check } from "../../src/study/check.js";
 import { reduce } from "../../src/study/reduce.js";
 import { InputError } from "../../src/support/errors.js";
-import { caseOn, type Definition, DOMAINS, define } from "../reduce/problems.js";
+import { caseOn, type Definition, DOMAINS, define, firstOrderData } from "../reduce/problems.js";
 
 const rod = caseOn("conductivity by region", DOMAINS[0], {});
 const heat = (changes: Definition): Definition => ({
@@ -98,10 +101,13 @@ describe("check", { timeout: 60_000 }, () => {
     const problem = define(heat({}));
     const bytes = (await reduce(problem)).toBytes();
     for (const part of ["state", "output"]) {
-      const data = readModel(bytes);
-      const matrix = part === "state" ? data.fields?.().basis : data.measurements[0].rows;
+      const data = readModel(new Archive(bytes), FAMILIES);
+      const body = firstOrderData(bytes);
+      const matrix = part === "state" ? data.fields?.().basis : body.measurements[0].rows;
       matrix?.values.set(matrix.values.map((entry) => 1.05 * entry));
-      const result = await check(problem, new ReducedModel(data, nativeKernels), { samples: 2 });
+      const result = await check(problem, new ReducedModel({ ...data, body: firstOrderBody(body) }, nativeKernels), {
+        samples: 2,
+      });
       expect([result.violations, result.warnings]).toEqual([20, [expect.stringMatching(/exceeds its bound/)]]);
     }
   });

@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { Answer, BoundedAnswer } from "../../reduce/online/engine.js";
+import type { Answer, BoundedAnswer } from "../../reduce/online/family.js";
 import type { ReducedModel } from "../../reduce/reduced-model.js";
 import { withPlace } from "../../support/errors.js";
 import { type CommandSpec, type CommonFlags, countOption, type Report, setOption, splitSetting } from "../command.js";
@@ -98,8 +98,8 @@ export const queryCommand: CommandSpec<QueryFlags> = {
   ],
   examples: ["query ring.rom --set k=3.7 --set h=12", "query ring.rom --points samples.csv > answers.csv"],
   async run([file], flags, control) {
-    const { loadModel } = await import("../load-model.js");
-    const model = loadModel(file);
+    const { loadModelLazily } = await import("../load-model-lazily.js");
+    const model = await loadModelLazily(file);
     const given = await readValues(flags.set ?? []);
     if (flags.points === undefined) return queryOnce(file, model, given, flags);
     const { queryPoints } = await import("../query-points.js");

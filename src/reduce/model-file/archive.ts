@@ -5,7 +5,7 @@ import { decodeNpy, encodeNpy, type NpyArray, type NpyType, type NpyValues } fro
 import { crc32 } from "./crc32.js";
 
 const FORMAT = "chronopde-model";
-const VERSION = 1;
+const NEWEST_VERSION = 2;
 const MANIFEST = "model.json";
 const CHECKSUMS = "checksums.json";
 
@@ -27,8 +27,8 @@ export function tooNew(what: string): InputError {
   });
 }
 
-export function writeArchive(manifest: object, arrays: Readonly<Record<string, NpyArray>>): Uint8Array {
-  const entries = { [MANIFEST]: strToU8(JSON.stringify({ format: FORMAT, version: VERSION, ...manifest })) } as Record<
+export function writeArchive(manifest: { version: number }, arrays: Readonly<Record<string, NpyArray>>): Uint8Array {
+  const entries = { [MANIFEST]: strToU8(JSON.stringify({ format: FORMAT, ...manifest })) } as Record<
     string,
     Uint8Array
   >;
@@ -83,8 +83,8 @@ export class Archive {
     this.manifest = this.json(MANIFEST);
     const { format, version } = this.manifest;
     if (format !== FORMAT) throw damaged(`${MANIFEST} does not describe a reduced model`);
-    if (typeof version === "number" && version > VERSION) throw tooNew(`has format version ${version}`);
-    if (version !== VERSION) throw damaged("it has no valid version");
+    if (typeof version === "number" && version > NEWEST_VERSION) throw tooNew(`has format version ${version}`);
+    if (version !== 1 && version !== NEWEST_VERSION) throw damaged("it has no valid version");
     const checksums = this.json(CHECKSUMS);
     for (const name of new Set([...Object.keys(this.entries), ...Object.keys(checksums)])) {
       if (name !== CHECKSUMS && checksums[name] !== checksum(this.entry(name))) {

@@ -1,7 +1,7 @@
 import { damaged } from "./archive.js";
 
 /** Checks a value of model.json, and gives it its type. A schema library would double the time to start a query. */
-type Reader<Value> = (value: unknown, path: string) => Value;
+export type Reader<Value> = (value: unknown, path: string) => Value;
 
 function satisfying<Value>(what: string, test: (value: unknown) => boolean): Reader<Value> {
   return (value, path) => {
@@ -10,33 +10,32 @@ function satisfying<Value>(what: string, test: (value: unknown) => boolean): Rea
   };
 }
 
-const text = satisfying<string>("text", (value) => typeof value === "string");
-const flag = satisfying<boolean>("true or false", (value) => typeof value === "boolean");
-const number = satisfying<number>("a number", Number.isFinite);
-const count = satisfying<number>("a count", (value) => Number.isSafeInteger(value) && (value as number) >= 0);
-const anything: Reader<unknown> = (value) => value;
-const mapping = satisfying<Record<string, unknown>>(
+export const text = satisfying<string>("text", (value) => typeof value === "string");
+export const flag = satisfying<boolean>("true or false", (value) => typeof value === "boolean");
+export const number = satisfying<number>("a number", Number.isFinite);
+export const count = satisfying<number>("a count", (value) => Number.isSafeInteger(value) && (value as number) >= 0);
+export const mapping = satisfying<Record<string, unknown>>(
   "an object",
   (value) => typeof value === "object" && value !== null,
 );
 /** A name becomes a key of the results. */
-const name = satisfying<string>("a name", (value) => typeof value === "string" && value !== "__proto__");
+export const name = satisfying<string>("a name", (value) => typeof value === "string" && value !== "__proto__");
 
-function oneOf<const Value>(...choices: Value[]): Reader<Value> {
+export function oneOf<const Value>(...choices: Value[]): Reader<Value> {
   return satisfying(`one of ${choices.join(", ")}`, (value) => choices.includes(value as Value));
 }
 
-function list<Item>(item: Reader<Item>): Reader<Item[]> {
+export function list<Item>(item: Reader<Item>): Reader<Item[]> {
   const array = satisfying<unknown[]>("a list", Array.isArray);
   return (value, path) => array(value, path).map((entry, index) => item(entry, `${path}[${index}]`));
 }
 
-function nullable<Value>(reader: Reader<Value>): Reader<Value | null> {
+export function nullable<Value>(reader: Reader<Value>): Reader<Value | null> {
   return (value, path) => (value === null ? null : reader(value, path));
 }
 
 /** Keys that are not listed are ignored, which leaves later versions room to add some. */
-function object<Shape>(readers: { [Key in keyof Shape]: Reader<Shape[Key]> }): Reader<Shape> {
+export function object<Shape>(readers: { [Key in keyof Shape]: Reader<Shape[Key]> }): Reader<Shape> {
   return (value, path) => {
     const given = mapping(value, path);
     const entries = Object.entries<Reader<unknown>>(readers).map(([key, read]) => [
@@ -48,15 +47,10 @@ function object<Shape>(readers: { [Key in keyof Shape]: Reader<Shape[Key]> }): R
 }
 
 /** The position of an expression among the roots of `expressions`. */
-const expression = count;
+export const expression = count;
 
-export const MODEL_KIND = "linear-first-order";
-export const BOUND_KIND = "energy-hierarchical";
-
-export const readKinds = object({ kind: text, certificate: object({ kind: text }) });
-
+/** The keys that models of all families have. */
 export const readManifest = object({
-  kind: text,
   title: text,
   fingerprint: text,
   unknowns: count,
@@ -68,15 +62,6 @@ export const readManifest = object({
   warnings: list(text),
   offlineSeconds: number,
   parameters: list(object({ name, range: list(number), default: number })),
-  scheme: object({ name: text, options: mapping }),
-  expressions: anything,
-  terms: list(object({ order: oneOf(0, 1), weight: expression })),
-  load: list(expression),
-  prescribed: list(expression),
-  initial: list(expression),
-  measurements: list(object({ symbol: name, kind: oneOf("linear", "norm", "max", "min"), order: oneOf(0, 1, 2) })),
-  outputs: list(object({ name, parts: list(expression), isList: flag })),
-  certificate: object({ kind: text, orientation: oneOf(1, -1), isProved: flag }),
   fields: nullable(
     object({
       picture: nullable(

@@ -1,17 +1,13 @@
 import { storeExpressions } from "../../expression/serialize.js";
-import type { Expression } from "../../expression/tree.js";
 import type { Facets } from "../../geometry/mesh.js";
-import type { DenseMatrix } from "../../linalg/matrix.js";
-import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import type { Picture } from "../../space/discretization.js";
-import type { NpyArray, NpyValues } from "../../support/npy.js";
-import type { ReducedData, Signals } from "../online/data.js";
+import type { ModelData } from "../online/family.js";
 import { writeArchive } from "./archive.js";
-import { BOUND_KIND, type Manifest, MODEL_KIND, type StoredPicture } from "./manifest.js";
+import type { Manifest, StoredPicture } from "./manifest.js";
+import { ModelWriter } from "./writer.js";
 
-type Put = (name: string, array: DenseMatrix | NpyValues) => void;
-
-function storePicture({ mesh, fields }: Picture, put: Put): StoredPicture {
+function storePicture({ mesh, fields }: Picture, file: ModelWriter): StoredPicture {
+  const put = file.put.bind(file);
   const putFacets = (name: string, { cells, local }: Facets): void => {
     put(`${name}/cells`, cells);
     put(`${name}/local`, local);
@@ -43,70 +39,30 @@ function storePicture({ mesh, fields }: Picture, put: Put): StoredPicture {
 }
 
 /** The layout is that of docs/model-file.md. */
-export function writeModel(data: ReducedData): Uint8Array {
-  const { inputs, galerkin, certificate } = data;
-  const { stability } = certificate;
-  const arrays: Record<string, NpyArray> = {};
-  const put: Put = (name, array) => {
-    arrays[name] =
-      "kind" in array
-        ? { shape: [array.rows, array.columns], values: array.values }
-        : { shape: [array.length], values: array };
-  };
-  const putOperator = (name: string, { terms, loads }: StepOperator): void => {
-    for (const [q, term] of terms.entries()) put(`${name}/terms/${q}`, term);
-    put(`${name}/loads`, loads);
-  };
-  const expressions: Expression[] = [];
-  const position = (expression: Expression): number => expressions.push(expression) - 1;
-  const storeSignals = (name: string, { amplitudes, table }: Signals): number[] => {
-    put(`tables/${name}`, table);
-    return amplitudes.map(position);
-  };
-
-  put("times", inputs.times);
-  putOperator("galerkin", galerkin);
-  put("galerkin/initial", galerkin.initial);
-  putOperator("certificate/residual", certificate.residual);
-  for (const part of ["noise", "initialErrors", "boundaryNorm"] as const) put(`certificate/${part}`, certificate[part]);
-  for (const family of ["mass", "stiffness"] as const) {
-    for (const part of ["reference", "lower", "upper"] as const)
-      put(`certificate/${family}/${part}`, stability[family][part]);
-  }
-  for (const [k, { rows, sensitivity }] of data.measurements.entries()) {
-    put(`measurements/${k}/rows`, rows);
-    put(`measurements/${k}/sensitivity`, sensitivity);
-  }
-  const fields = data.fields?.();
-  if (fields) put("basis", fields.basis);
-
-  const manifest: Manifest = {
-    kind: MODEL_KIND,
-    title: data.title,
-    fingerprint: data.fingerprint,
-    unknowns: data.unknowns,
-    modes: data.modes,
-    certifyingModes: galerkin.height,
-    tolerance: data.tolerance,
-    bound: Number.isFinite(data.bound) ? data.bound : null,
-    certified: data.certified,
-    warnings: [...data.warnings],
-    offlineSeconds: data.offlineSeconds,
-    parameters: inputs.parameters.map(({ name, range, default: value }) => ({
+export function writeModel({ body, fields: lazyFields, times, ...summary }: ModelData): Uint8Array {
+  const file = new ModelWriter();
+  file.put("times", times);
+  const section = body.write(file);
+  const fields = lazyFields?.();
+  if (fields) file.put("basis", fields.basis);
+  const common: Manifest = {
+    ...summary,
+    bound: Number.isFinite(summary.bound) ? summary.bound : null,
+    warnings: [...summary.warnings],
+    parameters: summary.parameters.map(({ name, range, default: value }) => ({
       name,
       range: [...range],
       default: value,
     })),
-    scheme: inputs.scheme,
-    terms: inputs.weights.map((weight, q) => ({ order: galerkin.orders[q] === 0 ? 0 : 1, weight: position(weight) })),
-    load: storeSignals("load", inputs.load),
-    prescribed: storeSignals("prescribed", inputs.prescribed),
-    initial: storeSignals("initial", inputs.initial),
-    measurements: data.measurements.map(({ symbol, kind, order }) => ({ symbol, kind, order: order as 0 | 1 | 2 })),
-    outputs: data.formulas.map(({ name, parts, isList }) => ({ name, parts: parts.map(position), isList })),
-    expressions: storeExpressions(expressions),
-    certificate: { kind: BOUND_KIND, orientation: stability.orientation < 0 ? -1 : 1, isProved: stability.isProved },
-    fields: fields ? { picture: fields.picture ? storePicture(fields.picture, put) : null } : null,
+    fields: fields ? { picture: fields.picture ? storePicture(fields.picture, file) : null } : null,
   };
-  return writeArchive(manifest, arrays);
+  const { kind, version } = body.family;
+  const manifest = {
+    version,
+    kind,
+    ...common,
+    ...(version === 1 ? section : { family: section }),
+    expressions: storeExpressions(file.expressions),
+  };
+  return writeArchive(manifest, file.arrays);
 }

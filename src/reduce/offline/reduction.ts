@@ -3,8 +3,10 @@ import type { Discretization } from "../../space/discretization.js";
 import { InputError } from "../../support/errors.js";
 import { pacer, type RunControl } from "../../support/progress.js";
 import { suggest } from "../../support/suggest.js";
-import type { Inputs, ReducedData } from "../online/data.js";
+import type { Inputs } from "../online/data.js";
 import { NOT_PROVED } from "../online/engine.js";
+import type { ModelData } from "../online/family.js";
+import { firstOrderBody } from "../online/first-order.js";
 import { forcingOf } from "../online/schedule.js";
 import { SAMPLINGS, Sampler, type Sampling } from "../sampling.js";
 import { CERTIFYING_SHARE, type Compressed, compress } from "./compression.js";
@@ -30,6 +32,8 @@ export interface ReduceOptions extends RunControl {
   /** False leaves out the basis and the mesh, which fields and `check` need. */
   fields?: boolean;
 }
+
+export type Built = Omit<ModelData, "title" | "fingerprint" | "offlineSeconds">;
 
 /** Where the search for modes ends at the latest, unless more were asked for. */
 const MOST_MODES = 400;
@@ -76,7 +80,7 @@ export async function reduceModel(
   discretization: Discretization,
   { times, scheme }: Pick<Inputs, "times" | "scheme">,
   options: ReduceOptions,
-): Promise<Omit<ReducedData, "title" | "fingerprint" | "offlineSeconds">> {
+): Promise<Built> {
   const { model } = discretization;
   if (model.size === 0) {
     throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
@@ -128,14 +132,19 @@ export async function reduceModel(
       basis: stateBasis(full, columnRange(allModes, 0, system.modes)),
       picture: discretization.picture(),
     };
+    const { modes, galerkin, certificate, bound, certified } = system;
+    const measurements = reduceMeasurements(full, norms, stateBasis(full, allModes));
     return {
-      ...system,
       unknowns: model.size,
+      modes,
+      certifyingModes: galerkin.height,
       tolerance,
+      bound,
+      certified,
       warnings,
-      inputs,
-      measurements: reduceMeasurements(full, norms, stateBasis(full, allModes)),
-      formulas: model.outputs.formulas,
+      parameters: model.parameters,
+      times,
+      body: firstOrderBody({ modes, galerkin, certificate, inputs, measurements, formulas: model.outputs.formulas }),
       fields: fields ? constantly(fields) : undefined,
     };
   } finally {
@@ -144,6 +153,6 @@ export async function reduceModel(
 }
 
 /** Made here, so that the function holds nothing else of a reduction in memory. */
-function constantly<Value>(value: Value): () => Value {
+export function constantly<Value>(value: Value): () => Value {
   return () => value;
 }

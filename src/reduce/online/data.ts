@@ -3,7 +3,6 @@ import type { DenseMatrix } from "../../linalg/matrix.js";
 import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import type { Formula } from "../../model/outputs.js";
 import type { Parameter } from "../../model/parameters.js";
-import type { Picture } from "../../space/discretization.js";
 import type { OptionValues } from "../../support/options.js";
 
 /** The relative size that a bound allows for the rounding errors of one product or solve. */
@@ -85,12 +84,6 @@ export interface ReducedMeasurement {
   readonly sensitivity: DenseMatrix;
 }
 
-export interface FullBasis {
-  /** Takes a reduced state of the answering model to a full state. */
-  readonly basis: DenseMatrix;
-  readonly picture?: Picture;
-}
-
 /** The first `modes` modes answer a query, and all of them certify the answer. */
 export interface ReducedSystem {
   readonly modes: number;
@@ -98,18 +91,8 @@ export interface ReducedSystem {
   readonly certificate: Certificate;
 }
 
-export interface ReducedData extends ReducedSystem {
-  readonly title: string;
-  readonly fingerprint: string;
-  readonly unknowns: number;
-  readonly tolerance: number;
-  readonly bound: number;
-  readonly certified: boolean;
-  readonly warnings: readonly string[];
-  readonly offlineSeconds: number;
+export interface FirstOrderData extends ReducedSystem {
   readonly inputs: Inputs;
   readonly measurements: readonly ReducedMeasurement[];
   readonly formulas: readonly Formula[];
-  /** A function, so that a file's largest arrays are decoded only when they are needed. */
-  readonly fields?: () => FullBasis;
 }

@@ -1,46 +1,20 @@
 import type { Bindings } from "../../expression/compile.js";
-import type { DenseMatrix } from "../../linalg/matrix.js";
 import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
-import type { OutputSeries } from "../../model/outputs.js";
-import { bindParameters, rangeFaults } from "../../model/parameters.js";
 import { compileFormulas, type FormulaEvaluator, type Series, undefinedOutputs } from "../../model/recorder.js";
 import { RunError } from "../../support/errors.js";
 import { Certifier } from "./certifier.js";
-import type { ReducedData, ReducedMeasurement } from "./data.js";
+import type { FirstOrderData, ReducedMeasurement } from "./data.js";
+import type { Answer, BoundedAnswer, Engine, QueryOptions, ReducedRun } from "./family.js";
 import { type Enclosure, measure, measurementRadius, outputBounds } from "./measure.js";
 import { type Forcing, forcingOf, type Schedule, scheduleOf } from "./schedule.js";
 import { cut, leading, Trajectory } from "./trajectory.js";
-
-export interface QueryOptions {
-  /** Answers outside the parameters' ranges too. */
-  extrapolate?: boolean;
-  /** False skips the bounds, which take most of the time. */
-  bounds?: boolean;
-}
-
-export interface Answer extends OutputSeries {
-  times: Float64Array;
-  modes: number;
-  warnings: string[];
-}
-
-export interface BoundedAnswer extends Answer {
-  /** The largest L² error over time, over the largest L² norm of the full solution. */
-  bound: number;
-  /** The absolute L² error at each time. */
-  stateBounds: Float64Array;
-  /** The absolute error of each output, shaped like it. */
-  bounds: Record<string, Float64Array>;
-  /** False if the three above are only estimates. */
-  certified: boolean;
-}
 
 export const NOT_PROVED =
   "The errors are estimates, not bounds: the mass could not be shown to be positive, or the operator to be coercive " +
   "after a shift that the time step allows.";
 
 /** Answers queries, in memory that it keeps from one to the next. */
-export class Engine {
+export class FirstOrderEngine implements Engine {
   private readonly schedule: Schedule;
   private readonly forcingAt: (values: Bindings) => Forcing;
   private readonly trajectory: Trajectory;
@@ -49,7 +23,7 @@ export class Engine {
   private certifier?: Certifier;
 
   constructor(
-    private readonly data: ReducedData,
+    private readonly data: FirstOrderData,
     private readonly kernels: ReducedKernels,
   ) {
     const { inputs, galerkin, modes } = data;
@@ -63,34 +37,30 @@ export class Engine {
     this.evaluate = compileFormulas(data.formulas);
   }
 
-  private run(given: Bindings, extrapolate = false): { values: Bindings; forcing: Forcing; warnings: string[] } {
-    const { parameters } = this.data.inputs;
-    const values = bindParameters(parameters, given);
-    const warnings = rangeFaults(parameters, values, extrapolate);
+  private march(values: Bindings): Forcing {
     const forcing = this.forcingAt(values);
     if (!this.trajectory.run(forcing)) {
       throw new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {
         hint: "Check the signs of the coefficients at these values.",
       });
     }
-    return { values, forcing, warnings };
+    return forcing;
   }
 
-  /** The reduced states, a column for each time. The next call overwrites them. */
-  states(given: Bindings, { extrapolate }: QueryOptions): DenseMatrix {
-    this.run(given, extrapolate);
-    return this.trajectory.states;
+  run(values: Bindings): ReducedRun {
+    this.march(values);
+    return { times: this.schedule.times, states: this.trajectory.states };
   }
 
-  query(given: Bindings, options: QueryOptions): Answer | BoundedAnswer {
+  query(values: Bindings, options: QueryOptions): Answer | BoundedAnswer {
     const { data, schedule, kernels, trajectory } = this;
     const { times } = schedule;
-    const { values, forcing, warnings } = this.run(given, options.extrapolate);
+    const forcing = this.march(values);
     const measured = new Map<string, Series>();
     for (const one of this.measurements)
       measured.set(one.symbol, measure(one, trajectory.states, times, kernels.algebra));
     const series = this.evaluate(times, measured, values);
-    warnings.push(...undefinedOutputs(times, series));
+    const warnings = undefinedOutputs(times, series);
     const answer = {
       times: times.slice(),
       outputs: series.outputs,
@@ -111,11 +81,7 @@ export class Engine {
     const stateBounds = certifier.errorsOf(trajectory);
     const bound = certifier.relative(stateBounds);
     if (!certifier.isProved) warnings.push(NOT_PROVED);
-    if (bound > data.tolerance) {
-      const name = certifier.isProved ? "bound" : "estimate";
-      warnings.push(`The error ${name} ${bound.toPrecision(3)} exceeds the model's tolerance ${data.tolerance}.`);
-    }
-    const bounds = outputBounds(data, series.outputs, enclosures, values);
+    const bounds = outputBounds(data.formulas, times, series.outputs, enclosures, values);
     return Object.assign(answer, { bound, stateBounds, bounds, certified: certifier.isProved });
   }
 }

@@ -2,9 +2,10 @@ import type { Bindings } from "../../expression/compile.js";
 import { type Expression, TIME } from "../../expression/tree.js";
 import type { Algebra } from "../../linalg/algebra.js";
 import type { DenseMatrix } from "../../linalg/matrix.js";
+import type { Formula } from "../../model/outputs.js";
 import { differentiateSeries, joinSeries, rateWeights, type Series } from "../../model/recorder.js";
 import type { Certifier } from "./certifier.js";
-import { MARGIN, type ReducedData, type ReducedMeasurement, ROUNDING } from "./data.js";
+import { MARGIN, type ReducedMeasurement, ROUNDING } from "./data.js";
 import { Extremes } from "./extremes.js";
 import { enclose, exactly, type Intervals } from "./intervals.js";
 
@@ -36,7 +37,7 @@ export function measure(
 export function measurementRadius(
   { kind, order, sensitivity }: ReducedMeasurement,
   values: Float64Array,
-  { l2, energy, sizes }: Certifier,
+  { l2, energy, sizes }: Pick<Certifier, "l2" | "energy" | "sizes">,
   times: Float64Array,
 ): Float64Array {
   const { columns: width, values: factors } = sensitivity;
@@ -98,7 +99,8 @@ function partRange(
 
 /** How far the full model's outputs can lie from `outputs`, given enclosures of its measurements. */
 export function outputBounds(
-  { formulas, inputs: { times } }: ReducedData,
+  formulas: readonly Formula[],
+  times: Float64Array,
   outputs: Record<string, Float64Array>,
   measured: ReadonlyMap<string, Enclosure>,
   parameters: Bindings,

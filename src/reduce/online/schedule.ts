@@ -27,24 +27,29 @@ export interface Forcing {
   readonly initial: Float64Array;
 }
 
-function stencilsOf(times: Float64Array, { name, options }: Inputs["scheme"]): Stencil[] {
+/** The steps of a scheme, or why the bound does not cover them. */
+function stencilsOf(times: Float64Array, { name, options }: Inputs["scheme"]): Stencil[] | string {
   if (name === "steady") return Array.from(times, (at) => ({ at, rate: [0], value: [1] }));
   const rule = MULTISTEP_RULES.get(name)?.(options);
-  const refusal = (what: string, hint: string): InputError =>
-    new InputError(`no error bound is known for ${what}`, { place: { key: "time.scheme" }, hint });
-  const alternatives = "Take backward-euler, crank-nicolson, or theta with theta ≥ 0.5";
-  if (!rule) throw refusal(`the scheme ${name}`, `${alternatives}, or bdf2.`);
+  const refusal = (what: string, last: string): string =>
+    `no error bound is known for ${what}: take backward-euler, crank-nicolson, theta with theta ≥ 0.5, or ${last}`;
+  if (!rule) return refusal(`the scheme ${name}`, "bdf2");
   const stencils = Array.from({ length: times.length - 1 }, (_, n) => rule(times, n));
-  if (!stencils.every(({ value }) => value[0] >= 0.5)) throw refusal("theta below 0.5", `${alternatives}, or bdf2.`);
-  if (!isEven(times) && stencils.some(({ rate }) => rate.length > 2)) {
-    throw refusal(`${name} on uneven steps`, `${alternatives}, or make the steps even.`);
-  }
+  if (!stencils.every(({ value }) => value[0] >= 0.5)) return refusal("theta below 0.5", "bdf2");
+  if (!isEven(times) && stencils.some(({ rate }) => rate.length > 2))
+    return refusal(`${name} on uneven steps`, "even steps");
   return stencils;
+}
+
+export function schemeObjection(times: Float64Array, scheme: Inputs["scheme"]): string | undefined {
+  const steps = stencilsOf(times, scheme);
+  return typeof steps === "string" ? steps : undefined;
 }
 
 /** Refuses the schemes that the bound does not cover. */
 export function scheduleOf(times: Float64Array, scheme: Inputs["scheme"]): Schedule {
   const steps = stencilsOf(times, scheme);
+  if (typeof steps === "string") throw new InputError(steps, { place: { key: "time.scheme" } });
   const stencils = new Float64Array(STENCIL_SIZE * steps.length);
   for (const [n, { value, rate }] of steps.entries()) {
     stencils.set(value, STENCIL_SIZE * n);
@@ -55,7 +60,7 @@ export function scheduleOf(times: Float64Array, scheme: Inputs["scheme"]): Sched
 }
 
 /** The result is reused. */
-function sampler({ amplitudes, table }: Signals, times: Float64Array): (values: Bindings) => Float64Array {
+export function sampler({ amplitudes, table }: Signals, times: Float64Array): (values: Bindings) => Float64Array {
   const evaluator = compile(amplitudes);
   const count = times.length;
   const samples = new Float64Array(amplitudes.length * count);

@@ -1,0 +1,5 @@
+import type { Family } from "./online/family.js";
+import { firstOrder } from "./online/first-order.js";
+
+/** The kinds of model that a file may hold. Those that build them are listed in study/reducers.ts. */
+export const FAMILIES: readonly Family[] = [firstOrder];

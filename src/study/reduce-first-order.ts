@@ -1,0 +1,22 @@
+import { timeOrder, traitObjection } from "../model/model.js";
+import { reduceModel } from "../reduce/offline/reduction.js";
+import { firstOrder } from "../reduce/online/first-order.js";
+import { schemeObjection } from "../reduce/online/schedule.js";
+import { planRun } from "./plan.js";
+import type { Reducer } from "./reducer.js";
+
+export const firstOrderReducer: Reducer = {
+  family: firstOrder,
+  objection(problem, model) {
+    const trait = traitObjection(model);
+    if (trait) return trait;
+    if (problem.time && timeOrder(model) > 1) return "it is for equations of first order in time";
+    const { times, scheme, options } = planRun(problem, model);
+    return schemeObjection(times, { name: scheme.name, options });
+  },
+  async build(problem, discretization, settings) {
+    const { times, scheme, options, warnings } = planRun(problem, discretization.model);
+    const built = await reduceModel(discretization, { times, scheme: { name: scheme.name, options } }, settings);
+    return { ...built, warnings: [...warnings, ...built.warnings] };
+  },
+};

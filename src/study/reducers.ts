@@ -1,0 +1,5 @@
+import { firstOrderReducer } from "./reduce-first-order.js";
+import type { Reducer } from "./reducer.js";
+
+/** In order of preference: the first without an objection reduces a model. */
+export const REDUCERS: readonly Reducer[] = [firstOrderReducer];
