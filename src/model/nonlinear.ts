@@ -1,4 +1,5 @@
 import type { Bindings } from "../expression/compile.js";
+import { RunError } from "../support/errors.js";
 import type { OperatorBlocks } from "./model.js";
 import type { TimeOperator } from "./time-operator.js";
 
@@ -13,13 +14,25 @@ export interface NonlinearTerms {
   /** The terms, for messages. */
   readonly description: string;
   readonly reads: readonly TimeOperator[];
-  /** target += scale · N, over the free unknowns. */
+  /** Where each field starts among the free unknowns, so that an iteration can judge each on its own scale. */
+  readonly fieldStarts?: readonly number[];
+  /** For a scheme that takes them explicitly: the terms with no derivative at all, and the rest. */
+  readonly byReaction?: { readonly reactions?: NonlinearTerms; readonly others?: NonlinearTerms };
+  /** target += scale · N, over the free unknowns. A value that is not finite raises a `StepError`. */
   add(operands: readonly Float64Array[], bindings: Bindings, target: Float64Array, scale: number): void;
-  /** Σₖ factors[k] · ∂N/∂operands[k]. The pattern of the matrices is the same in every call. */
+  /** Σₖ factors[k] · ∂N/∂operands[k]. The pattern of the matrices is the same in every call with one linearization. */
   linearize(
     operands: readonly Float64Array[],
     factors: readonly number[],
     bindings: Bindings,
     linearization: Linearization,
   ): OperatorBlocks;
+  /**
+   * Some rows alone, at a cost in proportion to their number. The result's operands hold just the entries `columns`
+   * of a state, which ascend, so that the free ones come first.
+   */
+  restrict?(rows: Int32Array): { readonly columns: Int32Array; readonly terms: NonlinearTerms };
 }
+
+/** A nonlinear term that has no value, or an iteration that does not converge. A shorter step may get past it. */
+export class StepError extends RunError {}

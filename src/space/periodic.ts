@@ -7,6 +7,7 @@ import { toSparse } from "../linalg/sparse/build.js";
 import { Identification } from "./identification.js";
 import { countUp, pick } from "./indices.js";
 import type { BilinearIntegral, FieldSymbol, LinearIntegral, Slot, Space, SparseRow, Support } from "./space.js";
+import { renumbered } from "./stations.js";
 
 /** Nodes are told apart to this fraction of a cell. Halves and thirds fall on whole ticks, clear of rounding. */
 const TICKS = 6 * 2 ** 12;
@@ -55,6 +56,7 @@ class PeriodicSpace implements Space {
   readonly warnings: readonly string[];
   readonly takesPointLoads?: boolean;
   readonly draw?: Space["draw"];
+  readonly stations?: Space["stations"];
   private readonly joined: Identification;
 
   constructor(private readonly open: Space) {
@@ -64,7 +66,9 @@ class PeriodicSpace implements Space {
     const draw = open.draw?.bind(open);
     this.draw = draw && ((expression, bindings, fields) => draw(expression, bindings, this.opened(fields)));
     this.joined = new Identification(imagesOf(open));
-    const { originals } = this.joined;
+    const { originals, numbers } = this.joined;
+    const stations = open.stations?.bind(open);
+    this.stations = stations && ((...given) => stations(...given).map((each) => renumbered(each, numbers)));
     const { rows, values } = open.positions;
     this.size = originals.length;
     this.positions = denseMatrix(rows, this.size);

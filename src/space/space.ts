@@ -5,6 +5,7 @@ import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import type { Discretization } from "./discretization.js";
 import type { Setting } from "./discretize/setting.js";
+import type { Stations } from "./stations.js";
 
 /**
  * What is taken of a function: 0 for its value, and 1, 2 or 3 for its derivative along x, y or z. A space with the
@@ -68,6 +69,12 @@ export interface Space {
   /** The equations' rows: the sum of the integrals, with a row for each test function. */
   operator(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;
   load(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array;
+
+  /**
+   * For a space that takes nonlinear terms: the points at which its equations take integrands against these test
+   * slots. No set of them crosses the border of any of the regions.
+   */
+  stations?(support: Support, tests: readonly Slot[], regions: readonly string[]): Stations[];
 
   /** As `operator` and `load`, with v among the space's own functions: inner products, and functionals of a solution. */
   product(integrals: readonly BilinearIntegral[], bindings?: Bindings): Matrix;

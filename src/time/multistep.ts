@@ -1,9 +1,11 @@
 import type { Recurrence } from "../linalg/algebra.js";
 import { lagrangeWeights } from "../model/lagrange.js";
 import type { Model } from "../model/model.js";
+import type { NonlinearTerms } from "../model/nonlinear.js";
 import { isZeroSource, signalsAt, sourceAdder, zeroSource } from "../model/source.js";
 import { type Definition, defineScheme } from "./define.js";
 import { isEven } from "./grid.js";
+import { OneLegSolver } from "./nonlinear/multistep.js";
 import { MULTISTEP_RULES } from "./rules.js";
 import type { MultistepRule, Run, Scheme, State, Stencil } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
@@ -14,9 +16,9 @@ import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm 
 /** The states of the last few times, the one being computed first. */
 type Levels = Float64Array[];
 
-/** Computes the free unknowns of levels[0], and tells whether they are finite. */
 interface Stepping {
-  step(stencil: Stencil, levels: Levels): boolean;
+  /** Computes the free unknowns of levels[0], and tells whether they are finite. `times` are those of the levels. */
+  step(stencil: Stencil, levels: Levels, times: readonly number[]): boolean;
   dispose(): void;
 }
 
@@ -49,8 +51,26 @@ function rightSideWriter(model: Model, run: Run) {
   };
 }
 
+function nonlinearStepping(model: Model, run: Run, nonlinear: NonlinearTerms): Stepping {
+  const solver = new OneLegSolver({ ...model, nonlinear }, run);
+  const weighted = termsAt(model, run.parameters);
+  const writeRightSide = rightSideWriter(model, run);
+  const right = new Float64Array(model.size);
+  return {
+    step(stencil, levels, [time, ...earlier]) {
+      const terms = weighted(stencil.at);
+      writeRightSide(terms, stencil, levels, right);
+      const guess = earlier.length > 1 ? lagrangeWeights(earlier, time, 0) : undefined;
+      solver.step(stencil, levels, combination(terms, [stencil.value[0], stencil.rate[0]]), right, time, guess);
+      return true;
+    },
+    dispose: () => solver.dispose(),
+  };
+}
+
 /** For matrices that change from step to step. */
 function varyingStepping(model: Model, run: Run): Stepping {
+  if (model.nonlinear) return nonlinearStepping(model, run, model.nonlinear);
   const solvers = new SolverCache(model.algebra, solverOptions(model, run));
   const weighted = termsAt(model, run.parameters);
   const writeRightSide = rightSideWriter(model, run);
@@ -117,7 +137,7 @@ function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, v
 
   const levels: Levels = [first, ...Array.from({ length: MOST_LEVELS - 1 }, () => new Float64Array(first.length))];
   const addPrescribed = sourceAdder(model.prescribed, run.parameters);
-  const isConstant = isTimeInvariant(model) && isEven(times);
+  const isConstant = !model.nonlinear && isTimeInvariant(model) && isEven(times);
   const stepping = isConstant
     ? constantStepping(model, run, rule(times, times.length - 2))
     : varyingStepping(model, run);
@@ -125,7 +145,8 @@ function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, v
     for (let n = 0; n + 1 < times.length; n++) {
       levels.unshift(...levels.splice(-1));
       addPrescribed(times[n + 1], levels[0].subarray(model.size).fill(0));
-      if (!stepping.step(rule(times, n), levels)) throw blowUp(times[n + 1]);
+      const latest = n === 0 ? [times[1], times[0]] : [times[n + 1], times[n], times[n - 1]];
+      if (!stepping.step(rule(times, n), levels, latest)) throw blowUp(times[n + 1]);
       yield { time: times[n + 1], values: levels[0] };
     }
   } finally {
@@ -161,7 +182,8 @@ function evenStencilStepper(system: System, rule: MultistepRule): Stepper {
       }
       system.prescribe(to, 0, next);
       const at = Math.min(to, from + (stencil.at - (hasPast ? step : 0)));
-      stepping.step({ ...stencil, at }, [next, history[0], earlier]);
+      const latest = stencil.rate.length > 2 ? [to, from, from - step] : [to, from];
+      stepping.step({ ...stencil, at }, [next, history[0], earlier], latest);
       for (let k = KEPT_STATES - 1; k >= 0; k--) history[k].set(history[k - 1] ?? next);
       times.copyWithin(1, 0)[0] = to;
     },
@@ -176,6 +198,7 @@ export function multistepScheme(traits: Pick<Definition, "name" | "options" | "a
   return defineScheme({
     ...traits,
     equationOrder: 1,
+    takes: ["nonlinear"],
     stepper: (system) => evenStencilStepper(system, rule(system.run.options)),
     march: (model, run) => march(model, run, rule(run.options)),
   });

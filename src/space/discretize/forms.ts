@@ -73,19 +73,30 @@ export function residualEntries({ problem, space, bind }: Setting): Entry[] {
   return [...inside, ...outside].filter(({ coefficient }) => !isZero(coefficient));
 }
 
-export function linearForms(entries: readonly Entry[], atoms: Atoms): LinearForms {
-  const [operator, load]: [OperatorEntry[], Entry[]] = [[], []];
+/** The linear forms, and the entries with what is left on the operator's side. */
+export function sortedForms(entries: readonly Entry[], atoms: Atoms): LinearForms & { nonlinear: readonly Entry[] } {
+  const [operator, load, others]: [OperatorEntry[], Entry[], Entry[]] = [[], [], []];
   for (const entry of entries) {
     const { fields, known, nonlinear } = fieldParts(entry.coefficient, atoms);
-    if (!isZero(nonlinear)) {
-      throw new InputError(`the term ${format(nonlinear)} is nonlinear, and only linear equations can be solved`, {
-        place: entry.place,
-      });
-    }
     operator.push(...fields.map(([trial, coefficient]) => ({ ...entry, trial, coefficient })));
     if (!isZero(known)) load.push({ ...entry, coefficient: negate(known) });
+    if (!isZero(nonlinear)) others.push({ ...entry, coefficient: nonlinear });
   }
-  return { operator, load };
+  return { operator, load, nonlinear: others };
+}
+
+export function nonlinearRefusal({ coefficient, place }: Entry): InputError {
+  return new InputError(`the term ${format(coefficient)} is nonlinear, and this method is for linear equations`, {
+    place,
+    hint: "Take one of the methods fe, fve, fd, iga and chebyshev.",
+  });
+}
+
+/** For what cannot take nonlinear terms. */
+export function linearForms(entries: readonly Entry[], atoms: Atoms): LinearForms {
+  const { nonlinear, ...forms } = sortedForms(entries, atoms);
+  if (nonlinear.length > 0) throw nonlinearRefusal(nonlinear[0]);
+  return forms;
 }
 
 export interface SplitEntries<Item> {

@@ -14,10 +14,11 @@ import { lockingWarnings } from "../mixed/mini/lame.js";
 import { type Space, VALUE } from "../space.js";
 import { derivedFields } from "./derived-fields.js";
 import { errorMeter } from "./errors.js";
-import { linearForms, residualEntries } from "./forms.js";
+import { residualEntries, sortedForms } from "./forms.js";
 import { initialSources } from "./initial.js";
 import { StateLayout } from "./layout.js";
 import { discretizeMatrices } from "./matrices/index.js";
+import { nonlinearTerms } from "./nonlinear/index.js";
 import { lowerOutputs } from "./outputs.js";
 import type { Setting } from "./setting.js";
 import { loadSource, prescribedSource } from "./sources.js";
@@ -72,13 +73,14 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   const derived = { derivedFields: derivedFields(setting) };
   if (method.discretize) return { ...derived, ...method.discretize(setting) };
   const { space, layout } = setting;
-  const { operator, load } = linearForms(residualEntries(setting), problem.atoms);
+  const { operator, load, nonlinear } = sortedForms(residualEntries(setting), problem.atoms);
   const model: Model = {
     algebra: nativeAlgebra,
     parameters: problem.parameters,
     size: layout.freeCount,
     outputs: lowerOutputs(setting),
     ...assembleTerms(setting, operator),
+    ...(nonlinear.length > 0 && { nonlinear: nonlinearTerms(setting, nonlinear) }),
     load: loadSource(setting, load),
     prescribed: prescribedSource(setting),
     initial: initialSources(setting, operator),

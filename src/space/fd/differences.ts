@@ -3,6 +3,7 @@ import { type Expression, isZero } from "../../expression/tree.js";
 import { locate } from "../../geometry/locate.js";
 import type { Facets, Mesh } from "../../geometry/mesh.js";
 import { type DenseMatrix, denseMatrix, type SparseMatrix } from "../../linalg/matrix.js";
+import { InputError } from "../../support/errors.js";
 import { checkSlot, regionsIn, symbolsIn } from "../coefficients.js";
 import { countUp, pick, selection } from "../indices.js";
 import { NodalValues } from "../nodal-values.js";
@@ -20,8 +21,10 @@ import {
   type Support,
   VALUE,
 } from "../space.js";
+import type { Stations } from "../stations.js";
 import { Lattice, slopesAt, slopeWeights, valueWeights } from "./lattice.js";
 import { type Patch, type Patching, patching } from "./patches.js";
+import { gridStations } from "./stations.js";
 import { assembleVector, matrixAssembler } from "./stencil.js";
 import { centredTerm, oneSidedTerms, type Term } from "./terms.js";
 
@@ -59,6 +62,15 @@ class DifferenceSpace implements Space {
 
   functional(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array {
     return this.load(integrals, bindings);
+  }
+
+  stations(support: Support, tests: readonly Slot[], regions: readonly string[]): Stations[] {
+    if (this.oneSided && tests.some((test) => test !== VALUE)) {
+      throw new InputError("the one-sided closure takes no flux that is nonlinear", { hint: "Leave the closure out." });
+    }
+    return this.patches(support, regions).flatMap((patch) =>
+      tests.map((test) => gridStations(this.lattice, patch, test)),
+    );
   }
 
   dofsOn(support: Support): Int32Array {

@@ -35,7 +35,7 @@ export class Sites {
     return samples;
   }
 
-  private coordinate(axis: number): Float64Array {
+  coordinate(axis: number): Float64Array {
     if (this.coordinates[axis]) return this.coordinates[axis];
     const { lattice, nodes } = this;
     const lines = lattice.lines[axis];

@@ -32,6 +32,7 @@ import {
   type Support,
   VALUE,
 } from "../space.js";
+import type { Stations } from "../stations.js";
 import { type DofMap, dofsIn, numberDofs } from "./dofs.js";
 import { type Element, lagrangeElement } from "./element.js";
 import { fieldSource, weightedSum } from "./fields.js";
@@ -39,6 +40,7 @@ import { type Form, formsOf } from "./integrands.js";
 import { forLocalArrays } from "./local-arrays.js";
 import { picture } from "./picture.js";
 import { pointRow } from "./point-row.js";
+import { cellStations } from "./stations.js";
 import { localNodes, type Purpose, Tabulation } from "./tabulation.js";
 
 /** For each degree that a shape allows: the entries that each cell of a large mesh adds to a matrix. */
@@ -127,6 +129,16 @@ export class LagrangeSpace implements Space {
     return this.vector(formsOf(integrals.map(paired), bindings, this.mesh.dimension));
   }
 
+  stations(support: Support, tests: readonly Slot[], regions: readonly string[]): Stations[] {
+    const purposes = new Set(tests.map((test) => this.purposeOf(test)));
+    return [...purposes].flatMap((purpose) => {
+      const own = tests.filter((test) => this.purposeOf(test) === purpose);
+      return this.groups(support, regions).map((group) =>
+        cellStations(this.mesh, group, this.tabulation(group, purpose), this.map.blocks[group.blockIndex], own),
+      );
+    });
+  }
+
   dofsOn(support: Support): Int32Array {
     if (!support.facets && !support.cells) return countUp(this.size);
     return dofsIn(this.map, this.elements, this.groups(support));
@@ -178,6 +190,11 @@ export class LagrangeSpace implements Space {
   /** The integrals against the functions that the equations are tested with. */
   protected equationForms(integrals: readonly BilinearIntegral[], bindings: Bindings): Form[] {
     return formsOf(integrals, bindings, this.mesh.dimension);
+  }
+
+  /** The points at which the equations take a test slot. */
+  protected purposeOf(_test: Slot): Purpose {
+    return "forms";
   }
 
   private tabulation(group: CellGroup, purpose: Purpose): Tabulation {

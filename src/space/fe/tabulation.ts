@@ -65,8 +65,8 @@ export class Tabulation {
   readonly mean: SparseMatrix;
   /** Whether the test functions are the trial functions. */
   readonly galerkin: boolean;
-  private readonly basis: readonly BasisValues[];
-  private readonly tests: readonly BasisValues[];
+  readonly basis: readonly BasisValues[];
+  readonly tests: readonly BasisValues[];
   private readonly tensors = new Map<string, ReferenceTensor>();
 
   constructor(

@@ -5,7 +5,7 @@ import { type Form, formsOf } from "../fe/integrands.js";
 import { LagrangeSpace } from "../fe/lagrange.js";
 import type { Testing } from "../fe/tabulation.js";
 import { withPeriodicSides } from "../periodic.js";
-import { type BilinearIntegral, type SpaceMethod, VALUE } from "../space.js";
+import { type BilinearIntegral, type Slot, type SpaceMethod, VALUE } from "../space.js";
 import { BARYCENTRIC, indicators, QUADRATIC_DUALS } from "./dual.js";
 import { thinTriangleWarnings } from "./thin-triangles.js";
 
@@ -27,12 +27,16 @@ class FiniteVolumeSpace extends LagrangeSpace {
     this.warnings = degree === 1 ? unused : thinTriangleWarnings(mesh, element, faces.rule());
   }
 
+  protected override purposeOf(test: Slot): Testing {
+    return test === VALUE ? this.volumes : this.faces;
+  }
+
   protected override equationForms(integrals: readonly BilinearIntegral[], bindings: Bindings): Form[] {
     return [this.volumes, this.faces].flatMap((testing) => {
       const parts = integrals
         .map((integral) => ({
           ...integral,
-          entries: integral.entries.filter(({ test }) => (test === VALUE) === (testing === this.volumes)),
+          entries: integral.entries.filter(({ test }) => this.purposeOf(test) === testing),
         }))
         .filter(({ entries }) => entries.length > 0);
       return formsOf(parts, bindings, this.mesh.dimension).map((form) => ({ ...form, testing }));

@@ -15,7 +15,7 @@ export interface BlockTerm extends LinearTerm {
 /** A state holds the unknowns one after another. */
 export class Blocks {
   readonly size: number;
-  private readonly starts = [0];
+  readonly starts = [0];
 
   constructor(readonly arrays: Arrays) {
     for (const field of arrays.atoms.fields.keys()) this.starts.push(this.starts[field] + arrays.lengthOf(field));

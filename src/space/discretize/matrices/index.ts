@@ -3,7 +3,6 @@ import type { Arrays } from "../../../equation/arrays.js";
 import type { Problem } from "../../../equation/problem.js";
 import { samplingBindings } from "../../../equation/signs.js";
 import { type Bindings, evaluate } from "../../../expression/compile.js";
-import { format } from "../../../expression/format.js";
 import { type Expression, isZero, negate, substitute, TIME } from "../../../expression/tree.js";
 import { nativeAlgebra } from "../../../linalg/native-algebra.js";
 import { identityMatrix } from "../../../linalg/sparse/build.js";
@@ -12,8 +11,9 @@ import { sortTerms } from "../../../model/model.js";
 import { bindParameters } from "../../../model/parameters.js";
 import { type Source, zeroSource } from "../../../model/source.js";
 import { mapOperator } from "../../../model/time-operator.js";
-import { InputError, withPlace } from "../../../support/errors.js";
+import { withPlace } from "../../../support/errors.js";
 import type { Discretization, ErrorNorms } from "../../discretization.js";
+import { entrywiseTerms } from "../nonlinear/entrywise.js";
 import { splitSource } from "../sources.js";
 import { Blocks, type BlockTerm } from "./blocks.js";
 import { lowerOutputs } from "./outputs.js";
@@ -34,13 +34,13 @@ function readEquation(
   residual: Expression,
   row: number,
   bindings: Bindings,
-): { terms: BlockTerm[]; load: Expression } {
+): { terms: BlockTerm[]; load: Expression; nonlinear: Expression } {
   const parts = linearTerms(arrays, residual, arrays.lengthOf(row));
-  if (!isZero(parts.nonlinear))
-    throw new InputError(`the term ${format(parts.nonlinear)} is nonlinear, and only linear equations can be solved`);
+  const { known, nonlinear } = parts;
   const terms = parts.terms.map((term) => ({ ...term, row }));
-  if (!isReversed(arrays, terms, bindings)) return { terms, load: negate(parts.known) };
-  return { terms: terms.map((term) => ({ ...term, weight: negate(term.weight) })), load: parts.known };
+  if (!isReversed(arrays, terms, bindings)) return { terms, load: negate(known), nonlinear };
+  const opposites = terms.map((term) => ({ ...term, weight: negate(term.weight) }));
+  return { terms: opposites, load: known, nonlinear: negate(nonlinear) };
 }
 
 /** The source with one known vector for each unknown. */
@@ -90,6 +90,7 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
   );
   const terms = equations.flatMap((equation) => equation.terms);
   const loads = equations.map(({ load }) => load);
+  const nonlinear = equations.map((equation) => equation.nonlinear);
   const coupling = fromTriplets(size, 0, [], [], []);
   const atStart = (expression: Expression): Expression => substitute(bind(expression), { [TIME]: 0 });
   return {
@@ -99,6 +100,7 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
       size,
       ...sortTerms(blocks.merge(terms).map((term) => ({ ...term, coupling, time: mapOperator(term.time, bind) }))),
       unsplitTerms: [],
+      ...(!nonlinear.every(isZero) && { nonlinear: entrywiseTerms(problem, blocks, nonlinear, bind) }),
       load: withPlace(problem.placeOf("equation"), () => sourceOf(blocks, loads)),
       prescribed: zeroSource(0),
       initial: withPlace(problem.placeOf("initial"), () =>
