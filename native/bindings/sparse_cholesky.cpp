@@ -1,5 +1,6 @@
 #include "bindings/sparse_handle.h"
 #include "sparse/recurrence.h"
+#include "sparse/rough_cholesky.h"
 
 namespace chronopde::bindings {
 namespace {
@@ -8,6 +9,7 @@ using Info = const Napi::CallbackInfo&;
 using sparse::Analysis;
 using sparse::Cholesky;
 using sparse::Recurrence;
+using sparse::RoughCholesky;
 
 // In the order of `sparse::Ordering`.
 constexpr const char* orderingNames[] = {"auto", "minimum-degree", "geometric", "metis"};
@@ -74,6 +76,18 @@ void solve(Info info) {
   handleOf(info[0]).report(info.Env(), cholesky->bytes());
 }
 
+Napi::Value roughFactorize(Info info) {
+  const auto analysis = unwrap<Analysis>(info[0]);
+  const auto values = doubles(info[2], "values", analysis->pattern.entries());
+  const auto factor = std::make_shared<RoughCholesky>(analysis, instructionsArgument(info[1]));
+  return factor->factorize(values.data) ? wrap(info.Env(), factor) : info.Env().Undefined();
+}
+
+void roughSolve(Info info) {
+  const auto factor = unwrap<RoughCholesky>(info[0]);
+  factor->solvePair(doubles(info[1], "the right-hand sides", 2 * std::size_t(factor->size())).data);
+}
+
 Napi::Value recurrenceCreate(Info info) {
   const auto cholesky = unwrap<Cholesky>(info[0]);
   const int loadCount = count(info[2], "the number of loads");
@@ -110,6 +124,8 @@ void registerSparseCholesky(Napi::Object exports) {
   define(exports, "sparseCholeskyFactorize", factorize);
   define(exports, "sparseCholeskySolve", solve<&Cholesky::solve>);
   define(exports, "sparseCholeskyHalfSolve", solve<&Cholesky::halfSolve>);
+  define(exports, "roughCholeskyFactorize", roughFactorize);
+  define(exports, "roughCholeskySolve", roughSolve);
   define(exports, "recurrenceCreate", recurrenceCreate);
   define(exports, "recurrenceStart", recurrenceStart);
   define(exports, "recurrenceAdvance", recurrenceAdvance);

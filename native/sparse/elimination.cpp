@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <numeric>
+#include <type_traits>
 
 #include "parallel/pool.h"
 #include "sparse/buffer.h"
@@ -15,9 +16,10 @@ constexpr int rowsPerBlock = 384;
 // Each block has a cache line of spare rows, which take the parts of a strip that belong to another block.
 constexpr int spareRows = 8;
 
+template <typename Entry>
 class Elimination {
  public:
-  Elimination(const Analysis& analysis, const double* values, double* factor, Instructions instructions)
+  Elimination(const Analysis& analysis, const double* values, Entry* factor, Instructions instructions)
       : analysis_(analysis), values_(values), factor_(factor), instructions_(instructions) {}
 
   bool run() {
@@ -26,6 +28,8 @@ class Elimination {
   }
 
  private:
+  using Rounding = std::conditional_t<std::is_same_v<Entry, float>, FlushToZero, std::nullptr_t>;
+
   // A supernode in the making. `position` has the row of the front for each of its rows of the factor.
   struct Target {
     const Supernode& node;
@@ -116,29 +120,31 @@ class Elimination {
       int columns[maxSupernodeWidth + stripHeight];
       for (int row = columnBegin; row < columnEnd; ++row) columns[row] = first[row] - target.node.firstColumn;
       for (int row = rowBegin; row < rowEnd; ++row) block.place[row] = target.position[first[row]];
-      Panels panels(source, factor_, source.width);
+      Panels<Entry> panels(source, factor_, source.width);
       panels.skip(skipped);
       subtract(panels, {columns, columnBegin, columnEnd, block.place, rowBegin, rowEnd}, target, block);
     }
   }
 
-  void subtract(const Panels& panels, const Landing& landing, const Target& target, const Block& block) const {
+  void subtract(const Panels<Entry>& panels, const Landing& landing, const Target& target, const Block& block) const {
     for (int row = landing.rowBegin; row % stripHeight != 0;) block.place[--row] = block.spare;
     for (int row = landing.rowEnd; row % stripHeight != 0;) block.place[row++] = block.spare;
+    [[maybe_unused]] const Rounding rounding{};
     dispatch<SubtractProduct>(instructions_, &panels, landing, target.front);
   }
 
   // Takes the block's rows through the supernode's own panels. Blocks below the diagonal need that one finished.
   void finish(const Target& target, const Block& block) {
     const Supernode& node = target.node;
-    double* panel = factor_ + node.values;
+    Entry* panel = factor_ + node.values;
     for (int first = 0, width = firstPanelWidth(node.width); first < node.width; first += width, width = panelWidth) {
       const int rowBegin = std::max(block.begin - first, 0), rowEnd = block.end - first;
       if (first > 0) {
         int columns[panelWidth];
         std::iota(columns, columns + width, first);
         std::iota(block.place + rowBegin, block.place + rowEnd, first + rowBegin);
-        subtract(Panels(node, factor_, first), {columns, 0, width, block.place, rowBegin, rowEnd}, target, block);
+        subtract(Panels<Entry>(node, factor_, first), {columns, 0, width, block.place, rowBegin, rowEnd}, target,
+                 block);
       }
       if (block.begin == 0 && !factorizeTriangle(target.front, first, width, panel)) {
         failed_ = true;
@@ -152,7 +158,7 @@ class Elimination {
 
   const Analysis& analysis_;
   const double* const values_;
-  double* const factor_;
+  Entry* const factor_;
   const Instructions instructions_;
   std::atomic<bool> failed_{false};
 };
@@ -160,6 +166,10 @@ class Elimination {
 }  // namespace
 
 bool eliminate(const Analysis& analysis, const double* values, double* factor, Instructions instructions) {
+  return Elimination(analysis, values, factor, instructions).run();
+}
+
+bool eliminate(const Analysis& analysis, const double* values, float* factor, Instructions instructions) {
   return Elimination(analysis, values, factor, instructions).run();
 }
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "error.h"
-#include "sparse/dissection.h"
+#include "sparse/places.h"
 
 namespace chronopde::sparse {
 namespace {
@@ -103,7 +103,7 @@ Supernodes findSupernodes(const Pattern& pattern, Positions positions, Ordering 
     ordering = positions.dimension > 1 && pattern.rows() > 2000 ? Ordering::geometric : Ordering::minimumDegree;
   std::vector<Long> given;
   if (ordering == Ordering::geometric) {
-    const std::vector<int> order = dissect(pattern, positions);
+    const std::vector<int> order = dissectByPlace(pattern, positions);
     given.assign(order.begin(), order.end());
     if (given.empty()) ordering = Ordering::minimumDegree;
   }

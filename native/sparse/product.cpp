@@ -41,10 +41,11 @@ void multiply(const PatternView& pattern, const double* values, const double* x,
   // A piece of the matrix stays in the cache while all the vectors pass by it.
   parallel::forRanges(pattern.rows, rowsPerTask(pattern), [&](int begin, int end) {
     for (int done = 0; done < vectors;) {
-      const bool four = vectors - done >= 4;
-      (four ? multiplyRows<4> : multiplyRows<1>)(pattern, values, x + std::size_t(done) * pattern.columns,
-                                                 y + std::size_t(done) * pattern.rows, scale, keep, begin, end);
-      done += four ? 4 : 1;
+      const int together = vectors - done >= 4 ? 4 : std::min(vectors - done, 2);
+      const auto kernel = together == 4 ? multiplyRows<4> : together == 2 ? multiplyRows<2> : multiplyRows<1>;
+      kernel(pattern, values, x + std::size_t(done) * pattern.columns, y + std::size_t(done) * pattern.rows, scale,
+             keep, begin, end);
+      done += together;
     }
   });
 }

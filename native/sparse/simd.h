@@ -6,6 +6,10 @@
 #include <string>
 #include <vector>
 
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
 // Kernels are written once, in the compiler's vector types, and inlined into a function for each instruction set.
 #define CHRONOPDE_INLINE inline __attribute__((always_inline))
 #define CHRONOPDE_UNROLL _Pragma("GCC unroll 16")
@@ -40,13 +44,52 @@ CHRONOPDE_INLINE void store(double* to, const Vector<lanes>& value) {
   *reinterpret_cast<typename VectorOf<lanes>::Unaligned*>(to) = value;
 }
 
-template <int length>
-CHRONOPDE_INLINE void prefetch(const double* values, std::ptrdiff_t distance) {
-  // As a number, because the address may lie outside the array.
-  const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(double) * distance;
+template <int lanes>
+CHRONOPDE_INLINE void store(float* to, const Vector<lanes>& value) {
   CHRONOPDE_UNROLL
-  for (int line = 0; line < length; line += 8) {
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(double) * line));
+  for (int lane = 0; lane < lanes; ++lane) to[lane] = static_cast<float>(value[lane]);
+}
+
+// Four numbers in single precision, and two such groups.
+typedef float Quartet __attribute__((vector_size(16)));
+typedef float Octet __attribute__((vector_size(32)));
+
+CHRONOPDE_INLINE Octet loadOctet(const float* from) {
+  Octet octet;
+  std::memcpy(&octet, from, sizeof octet);
+  return octet;
+}
+
+template <int... from>
+CHRONOPDE_INLINE Octet shuffled(const Octet& first, const Octet& second = Octet{}) {
+#ifdef __clang__
+  return __builtin_shufflevector(first, second, from...);
+#else
+  typedef int Indices __attribute__((vector_size(32)));
+  return __builtin_shuffle(first, second, Indices{from...});
+#endif
+}
+
+// While it lives, results too small for a normal number are zero. Fill that decays with distance soon gets there in
+// single precision, and some processors take a hundred times as long over such numbers.
+class FlushToZero {
+#ifdef __x86_64__
+  static constexpr unsigned flushBits = 0x8040;
+  const unsigned saved_ = _mm_getcsr();
+
+ public:
+  FlushToZero() { _mm_setcsr(saved_ | flushBits); }
+  ~FlushToZero() { _mm_setcsr(saved_); }
+#endif
+};
+
+template <int length, typename Entry>
+CHRONOPDE_INLINE void prefetch(const Entry* values, std::ptrdiff_t distance) {
+  // As a number, because the address may lie outside the array.
+  const auto ahead = reinterpret_cast<std::uintptr_t>(values) + sizeof(Entry) * distance;
+  CHRONOPDE_UNROLL
+  for (int line = 0; line < length; line += 64 / sizeof(Entry)) {
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + sizeof(Entry) * line));
   }
 }
 

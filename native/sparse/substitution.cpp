@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sparse/panels.h"
+
 namespace chronopde::sparse {
 namespace {
 
@@ -18,27 +20,6 @@ struct Panel {
   double* own;
   std::ptrdiff_t ahead;  // where to prefetch, from the values being read
 };
-
-template <int width, typename Value>
-CHRONOPDE_INLINE void solveTriangle(const double* triangle, Value (&x)[width]) {
-  CHRONOPDE_UNROLL
-  for (int j = 0; j < width; ++j) {
-    x[j] *= *triangle++;
-    CHRONOPDE_UNROLL
-    for (int i = j + 1; i < width; ++i) x[i] -= *triangle++ * x[j];
-  }
-}
-
-template <int width, typename Value>
-CHRONOPDE_INLINE void solveTransposedTriangle(const double* triangle, Value (&x)[width]) {
-  triangle += width * (width + 1) / 2;
-  CHRONOPDE_UNROLL
-  for (int j = width - 1; j >= 0; --j) {
-    CHRONOPDE_UNROLL
-    for (int i = width - 1; i > j; --i) x[j] -= *--triangle * x[i];
-    x[j] *= *--triangle;
-  }
-}
 
 // With one right-hand side the lanes run down a strip.
 template <int lanes, int width>
@@ -151,23 +132,12 @@ struct Sweep {
 
   template <int lanes>
   CHRONOPDE_INLINE static void run(const Substitution* state, const Task* task, std::ptrdiff_t ahead) {
-    const Supernode* const nodes = state->analysis.supernodes.data();
-    const int* const slots = state->analysis.slots.data();
     double* const work = state->work;
-    const double* values = state->factor + nodes[forward ? task->firstSupernode : task->endSupernode].values;
-    for (int step = 0; step < task->endSupernode - task->firstSupernode; ++step) {
-      const Supernode& node = nodes[forward ? task->firstSupernode + step : task->endSupernode - 1 - step];
-      for (int end = forward ? firstPanelWidth(node.width) : node.width; end > 0 && end <= node.width;
-           end += forward ? panelWidth : -panelWidth) {
-        const int width = std::min(end, panelWidth);
-        const std::size_t length = panelLength(width, node.height - end);
-        if constexpr (!forward) values -= length;
-        const Panel panel{values, slots + node.rows + end, stripsFor(node.height - end),
-                          work + std::size_t(node.firstColumn + end - width) * vectors, ahead};
-        substitute<lanes>(panel, width, work);
-        if constexpr (forward) values += length;
-      }
-    }
+    const auto visit = [=](const double* values, int width, std::size_t column, const int* slots, int strips)
+        __attribute__((always_inline)) {
+      substitute<lanes>({values, slots, strips, work + column * vectors, ahead}, width, work);
+    };
+    forEachPanel<forward>(state->analysis, *task, state->factor, visit);
   }
 };
 

@@ -27,6 +27,13 @@ export interface Solver {
 /** Its vectors hold the real and the imaginary part of each entry side by side. */
 export type ComplexSolver = Omit<Solver, "refactorize">;
 
+/** @internal Solves to a few digits, two right-hand sides at once, in half the time of one exact solve. */
+export interface RoughSolver extends Pick<Solver, "method" | "dispose"> {
+  /** An estimate of a solution's relative error. */
+  readonly error: number;
+  solvePair(vectors: Float64Array): void;
+}
+
 /** left · uₙ₊₁ = Σₖ right[k] · uₙ₋ₖ + loads · aₙ, the form of every linear multistep scheme. */
 export interface RecurrenceSystem {
   readonly left: Combination;
@@ -52,6 +59,8 @@ export interface Algebra {
   /** y ← scale · matrix · x + keep · y, for vectors that lie one after another in x and in y. Defaults: 1 and 0. */
   multiply(matrix: Matrix, x: Float64Array, y: Float64Array, scale?: number, keep?: number): void;
   factorize(matrix: Matrix, options?: SolverOptions): Solver;
+  /** @internal Nothing where that would not pay. */
+  factorizeRoughly?(parts: Combination, options: SolverOptions): RoughSolver | undefined;
   /** Factorises real + i · imaginary. Without it, steppers solve the real system of twice the size. */
   factorizeComplex?(real: Combination, imaginary: Combination, options?: SolverOptions): ComplexSolver;
   recurrence(system: RecurrenceSystem, options?: SolverOptions): Recurrence;

@@ -1,4 +1,12 @@
-import type { Algebra, Combination, ComplexSolver, Recurrence, RecurrenceSystem, Solver } from "./algebra.js";
+import type {
+  Algebra,
+  Combination,
+  ComplexSolver,
+  Recurrence,
+  RecurrenceSystem,
+  RoughSolver,
+  Solver,
+} from "./algebra.js";
 import { factorizeComplexCombination } from "./complex-combination.js";
 import { denseAlgebra } from "./dense/algebra.js";
 import type { DenseMatrix, ExplicitMatrix, Matrix } from "./matrix.js";
@@ -7,6 +15,7 @@ import { combineSparse, type SparseCombination } from "./sparse/combine.js";
 import { indicesOf, native } from "./sparse/kernels.js";
 import { checkSparse, toDense } from "./sparse/matrix.js";
 import type { SparseOptions } from "./sparse/method.js";
+import { mayBeLargeSolid, roughCholesky, roughFactorPays } from "./sparse/rough-cholesky.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
 import { writtenOut } from "./tensor/expand.js";
@@ -49,6 +58,16 @@ function factorize(matrix: Matrix, options?: SparseOptions): Solver {
   return transformSolver(matrix, options) ?? new SparseSolver(matrix, options);
 }
 
+function factorizeRoughly(parts: Combination, options: SparseOptions): RoughSolver | undefined {
+  if (!allSparse(parts) || !mayBeLargeSolid(parts[0].matrix, options)) return undefined;
+  const matrix = combineSparse(parts);
+  if (!roughFactorPays(matrix, options)) return undefined;
+  const faster = transformSolver(matrix, options);
+  faster?.dispose();
+  // Its solves read half as much, so a better ordering saves half as much.
+  return faster ? undefined : roughCholesky(matrix, { ...options, expectedSolves: (options.expectedSolves ?? 1) / 2 });
+}
+
 function factorizeComplex(real: Combination, imaginary: Combination, options?: SparseOptions): ComplexSolver {
   if (areKronecker(real) && areKronecker(imaginary)) return new KroneckerSolver(realForm(real, imaginary), options);
   return factorizeComplexCombination(combineExplicitly, real, imaginary, options);
@@ -86,4 +105,11 @@ function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurren
 }
 
 /** Sparse, dense and Kronecker matrices on the native core. */
-export const nativeAlgebra = { combine, multiply, factorize, factorizeComplex, recurrence } satisfies Algebra;
+export const nativeAlgebra = {
+  combine,
+  multiply,
+  factorize,
+  factorizeRoughly,
+  factorizeComplex,
+  recurrence,
+} satisfies Algebra;

@@ -1,5 +1,6 @@
 import { dot } from "../linalg/vector.js";
 import { InputError } from "../support/errors.js";
+import { LookAhead } from "./look-ahead.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 
@@ -48,6 +49,8 @@ export function startingMotion(system: System): Motion {
   const motion = { values: system.initial(0), velocity: system.initial(1), acceleration: system.newState() };
   system.prescribe(0, 2, motion.acceleration);
   system.moveTo(0);
+  const isBalanced = residualOf(system, 0, motion).every((force) => force === 0);
+  if (isBalanced && system.rowsWithout(2).length === 0) return motion;
   const mass = system.factorizeMass(1);
   const { times, tolerance } = system.run;
   try {
@@ -105,9 +108,11 @@ export function collocationStepper(
   const [change, position, rate, solved] = [0, 1, 2, 3].map(() => new Float64Array(size));
   const lastStep = new Float64Array(1);
   const [byPosition, byRate] = [gains[0] / gains[2], gains[1] / gains[2]];
+  let lookAhead = LookAhead.of(system, { beta, gamma, reach, curvature, gains, lead });
   return {
+    dispose: () => lookAhead?.dispose(),
     state: lead === 0 ? motion : { values: u, velocity: v },
-    memory: [u, v, a, change, lastStep],
+    memory: [u, v, a, change, lastStep, ...(lookAhead?.memory ?? [])],
     advance(from, to, h) {
       const factors = [byPosition * h * h, byRate * h, 1];
       // Unless β = γ/2, the step would turn a fleeting acceleration into a lasting displacement of order h²·a.
@@ -123,20 +128,24 @@ export function collocationStepper(
         system.solve(factors, solved);
         addScaled(a.subarray(0, size), 1, solved);
       }
-      for (let i = 0; i < size; i++) {
-        position[i] = u[i] + h * (reach * v[i] + (curvature - byPosition) * h * a[i]);
-        rate[i] = v[i] + (reach - byRate) * h * a[i];
-      }
       const at = (1 - reach) * from + reach * to;
-      solved.fill(0);
-      if (reach > 1) {
-        system.addForce(from, solved, 1 - reach);
-        system.addForce(to, solved, reach);
-        system.moveTo(at);
-      } else system.addForce(at, solved);
-      system.apply(0, position, solved, -1);
-      system.apply(1, rate, solved, -1);
-      system.solve(factors, solved);
+      if (!lookAhead?.solve(motion, at, h, solved)) {
+        lookAhead?.dispose();
+        lookAhead = undefined;
+        for (let i = 0; i < size; i++) {
+          position[i] = u[i] + h * (reach * v[i] + (curvature - byPosition) * h * a[i]);
+          rate[i] = v[i] + (reach - byRate) * h * a[i];
+        }
+        solved.fill(0);
+        if (reach > 1) {
+          system.addForce(from, solved, 1 - reach);
+          system.addForce(to, solved, reach);
+          system.moveTo(at);
+        } else system.addForce(at, solved);
+        system.apply(0, position, solved, -1);
+        system.apply(1, rate, solved, -1);
+        system.solve(factors, solved);
+      }
       for (let i = 0; i < size; i++) {
         change[i] = (solved[i] - a[i]) / gains[2];
         u[i] += h * (v[i] + h * (a[i] / 2 + beta * change[i]));

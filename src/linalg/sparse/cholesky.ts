@@ -49,7 +49,7 @@ export function instructionSets(): InstructionSet[] {
   return native((kernels) => kernels.instructionSets());
 }
 
-function chooseInstructions(wanted: string | undefined = process.env.CHRONOPDE_INSTRUCTIONS): InstructionSet {
+export function chooseInstructions(wanted: string | undefined = process.env.CHRONOPDE_INSTRUCTIONS): InstructionSet {
   const supported = instructionSets();
   const chosen = supported.find((name) => !wanted || name === wanted);
   if (chosen) return chosen;

@@ -51,6 +51,12 @@ interface Kernels {
   sparseCholeskyFactorize(cholesky: Handle<"cholesky">, values: Float64Array): boolean;
   sparseCholeskySolve(cholesky: Handle<"cholesky">, vectors: Float64Array): void;
   sparseCholeskyHalfSolve(cholesky: Handle<"cholesky">, vectors: Float64Array): void;
+  roughCholeskyFactorize(
+    analysis: Handle<"analysis">,
+    instructions: InstructionSet,
+    values: Float64Array,
+  ): Handle<"rough"> | undefined;
+  roughCholeskySolve(factor: Handle<"rough">, vectors: Float64Array): void;
   recurrenceCreate(
     cholesky: Handle<"cholesky">,
     loads: Float64Array,
