@@ -2,6 +2,7 @@ import { linearParts } from "../expression/linear.js";
 import type { SourceText } from "../expression/tokens.js";
 import { divide, type Expression, isZero, negate, subtract, symbol } from "../expression/tree.js";
 import type { Facets } from "../geometry/mesh.js";
+import { hasMemory } from "../model/time-operator.js";
 import { InputError, type Place } from "../support/errors.js";
 import type { Atoms } from "./atoms.js";
 import { checkArity, type Dialect } from "./elaborate.js";
@@ -26,7 +27,8 @@ export interface Condition {
 /** The field that an expression is, with no derivative or factor. */
 export function plainField(expression: Expression, atoms: Atoms): number | undefined {
   const atom = expression.kind === "symbol" ? atoms.get(expression.name) : undefined;
-  return atom?.kind === "field" && atom.slot === 0 && atom.time.order === 0 && !atom.through ? atom.field : undefined;
+  if (atom?.kind !== "field" || hasMemory(atom.time)) return undefined;
+  return atom.slot === 0 && atom.time.order === 0 && !atom.through ? atom.field : undefined;
 }
 
 /** `flux(value)`, entry by entry. */

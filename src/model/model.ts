@@ -51,6 +51,8 @@ export interface Model {
   readonly prescribed: Source;
   /** The free unknowns at t = 0, then their time derivatives as far as the model's order asks. */
   readonly initial: readonly Source[];
+  /** With a delay: the whole state for t < 0. Where it is missing, the state at t = 0 has always held. */
+  readonly history?: Source;
   readonly outputs: Outputs;
   /** Where each free unknown lies, a column each, if it has a place. */
   readonly positions?: DenseMatrix;

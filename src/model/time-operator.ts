@@ -1,4 +1,4 @@
-import type { Expression } from "../expression/tree.js";
+import { type Expression, isZero, ONE } from "../expression/tree.js";
 
 /** A convolution with the past. Its numbers may depend on the parameters. */
 export type Kernel =
@@ -36,14 +36,20 @@ export function operatorKey({ order, kernel, delay }: TimeOperator): string {
   return [order, kernel?.kind, kernel && kernelArguments(kernel).map(({ key }) => key), delay?.key].join(" ");
 }
 
-/** The operator with each of its expressions changed. */
+/** The operator with each of its expressions changed. A fractional order of 1 and a delay of 0 drop out. */
 export function mapOperator(time: TimeOperator, change: (expression: Expression) => Expression): TimeOperator {
-  const { kernel, delay } = time;
+  const { kind, order } = time;
+  const kernel: Kernel | undefined =
+    time.kernel?.kind === "maxwell"
+      ? { kind: "maxwell", tau: change(time.kernel.tau), beta: change(time.kernel.beta) }
+      : time.kernel && { kind: "caputo", alpha: change(time.kernel.alpha) };
+  const delay = time.delay && change(time.delay);
+  const isWhole = kernel?.kind === "caputo" && kernel.alpha.key === ONE.key;
   return {
-    ...time,
-    ...(kernel?.kind === "caputo" && { kernel: { ...kernel, alpha: change(kernel.alpha) } }),
-    ...(kernel?.kind === "maxwell" && { kernel: { ...kernel, tau: change(kernel.tau), beta: change(kernel.beta) } }),
-    ...(delay && { delay: change(delay) }),
+    kind,
+    order: isWhole ? order + 1 : order,
+    ...(kernel && !isWhole && { kernel }),
+    ...(delay && !isZero(delay) && { delay }),
   };
 }
 

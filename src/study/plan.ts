@@ -1,7 +1,8 @@
+import { checkMemories } from "../equation/memory.js";
 import type { Problem } from "../equation/problem.js";
 import { checkForwardDiffusion, samplingBindings } from "../equation/signs.js";
 import type { Bindings } from "../expression/compile.js";
-import { type Expression, TIME } from "../expression/tree.js";
+import { type Expression, isZero, TIME } from "../expression/tree.js";
 import { type Model, timeOrder } from "../model/model.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
@@ -60,10 +61,12 @@ export function planSolve(problem: Problem, model: Model): Plan {
         "the fastest waves of the mesh. Take newmark for that output.",
     );
   }
-  if (timeOrder(model) < problem.initial.length) {
+  if (timeOrder(model) < problem.initial.length && problem.writtenTimeOrder === 2) {
     warnings.push(
       "The coefficient of dtt is zero, so the equation is of first order in time, and an initial rate has no effect.",
     );
+  } else if (timeOrder(model) < 2 && problem.initial[1]?.some((rate) => !isZero(rate))) {
+    warnings.push("No order of caputo exceeds 1 here, so an initial rate has no effect.");
   }
   return { scheme, times, tolerance, points, options, warnings };
 }
@@ -82,7 +85,9 @@ export function planRun(problem: Problem, model: Model): Plan {
   );
 }
 
-export function checkWellPosed({ equations, mesh, atoms, time, placeOf }: Problem, parameters: Bindings): void {
+export function checkWellPosed(problem: Problem, parameters: Bindings): void {
+  const { equations, mesh, atoms, time, placeOf } = problem;
+  checkMemories(problem, parameters);
   if (!time) return;
   const sampling = { mesh, atoms, bindings: samplingBindings(parameters, time.times) };
   for (const [field, equation] of equations.entries()) {

@@ -17,7 +17,7 @@ import { countUp } from "../indices.js";
 import { VALUE } from "../space.js";
 import { chainProduct, evened, submatrix, times } from "./products.js";
 
-export type Terms = Pick<Model, "terms" | "unsplitTerms">;
+export type Terms = Pick<Model, "terms" | "unsplitTerms" | "memoryTerms">;
 
 /**
  * A mixed space as a subspace of some copies of a scalar one. Forms and outputs are assembled on the copies, as for any
@@ -49,9 +49,10 @@ export class Embedding {
   }
 
   terms(operator: readonly OperatorEntry[]): Terms {
-    const { terms, unsplitTerms } = assembleTerms(this.setting, operator);
+    const { terms, unsplitTerms, memoryTerms } = assembleTerms(this.setting, operator);
     return {
       terms: terms.map((term) => ({ ...term, ...this.blocks(term) })),
+      memoryTerms: memoryTerms?.map((term) => ({ ...term, ...this.blocks(term) })),
       unsplitTerms: unsplitTerms.map((term) => ({
         ...term,
         assemble: (bindings) => this.blocks(term.assemble(bindings)),

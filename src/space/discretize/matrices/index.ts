@@ -1,5 +1,6 @@
 import { linearTerms, matrixOf } from "../../../equation/array-algebra.js";
 import type { Arrays } from "../../../equation/arrays.js";
+import { memoriesIn } from "../../../equation/memory.js";
 import type { Problem } from "../../../equation/problem.js";
 import { samplingBindings } from "../../../equation/signs.js";
 import { type Bindings, evaluate } from "../../../expression/compile.js";
@@ -106,6 +107,12 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
       initial: withPlace(problem.placeOf("initial"), () =>
         problem.initial.map((level) => sourceOf(blocks, level.map(atStart))),
       ),
+      history: memoriesIn(
+        problem.equations.map(({ slots }) => slots[0]),
+        arrays.atoms,
+      ).some(({ delay }) => delay)
+        ? withPlace(problem.placeOf("initial"), () => sourceOf(blocks, problem.initial[0].map(bind)))
+        : undefined,
       outputs: lowerOutputs(problem, blocks, terms, bind),
     },
     l2Product: () => identityMatrix(size),

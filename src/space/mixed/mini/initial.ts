@@ -4,6 +4,7 @@ import { diagonalMatrix } from "../../../linalg/sparse/build.js";
 import { fromTriplets } from "../../../linalg/sparse/matrix.js";
 import type { Model } from "../../../model/model.js";
 import { type Source, timeDerivativeOf } from "../../../model/source.js";
+import { hasMemory } from "../../../model/time-operator.js";
 import { withPlace } from "../../../support/errors.js";
 import type { OperatorEntry } from "../../discretize/forms.js";
 import { splitSource } from "../../discretize/sources.js";
@@ -92,7 +93,7 @@ function interpolation(
 export function initialStates(start: Start): Source[] {
   const { problem, space, bind } = start.embedding.setting;
   const steady = start.operator
-    .filter(({ trial }) => trial.time.order === 0)
+    .filter(({ trial }) => trial.time.order === 0 && !hasMemory(trial.time))
     .map((entry) => ({ ...entry, coefficient: atStart(entry.coefficient) }));
   const constraint = steady.filter(({ field }) => field >= space.mesh.dimension);
   const equationsFor = (displacement: readonly Expression[]): Equations => {

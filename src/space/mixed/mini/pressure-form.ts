@@ -17,6 +17,7 @@ import {
   TIME,
   ZERO,
 } from "../../../expression/tree.js";
+import { hasMemory } from "../../../model/time-operator.js";
 import { InputError } from "../../../support/errors.js";
 import { cellGrouping } from "../../cell-groups.js";
 import { regionsIn, specialize } from "../../coefficients.js";
@@ -113,7 +114,7 @@ export function pressureForm(given: Setting): PressureForm {
 
   // The divergence of the displacement is small only in the mean, and λ times it is noise. So strains take p / λ.
   const reading: Reading = (atom) => {
-    if (atom.kind !== "field" || atom.slot !== atom.field + 1) return undefined;
+    if (atom.kind !== "field" || atom.slot !== atom.field + 1 || hasMemory(atom.time)) return undefined;
     const { field, slot, time } = atom;
     const defects = pressures
       .filter(({ lambda }) => time.order === 0 || !lambda.symbols.has(TIME))
