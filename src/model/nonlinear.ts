@@ -1,4 +1,5 @@
 import type { Bindings } from "../expression/compile.js";
+import type { Expression } from "../expression/tree.js";
 import { RunError } from "../support/errors.js";
 import type { OperatorBlocks } from "./model.js";
 import type { TimeOperator } from "./time-operator.js";
@@ -14,6 +15,8 @@ export interface NonlinearTerms {
   /** The terms, for messages. */
   readonly description: string;
   readonly reads: readonly TimeOperator[];
+  /** The given functions of time in the terms, which step control must resolve. They may depend on the place too. */
+  readonly signals?: readonly Expression[];
   /** Where each field starts among the free unknowns, so that an iteration can judge each on its own scale. */
   readonly fieldStarts?: readonly number[];
   /** For a scheme that takes them explicitly: the terms with no derivative at all, and the rest. */

@@ -1,6 +1,8 @@
 import { dot } from "../linalg/vector.js";
-import { InputError } from "../support/errors.js";
+import { StepError } from "../model/nonlinear.js";
+import { InputError, SingularMatrixError } from "../support/errors.js";
 import { LookAhead } from "./look-ahead.js";
+import { AccelerationSolver, type Station } from "./nonlinear/acceleration.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 
@@ -26,14 +28,29 @@ function residualOf(system: System, time: number, { values, velocity, accelerati
   return residual;
 }
 
+function accelerationSolver(system: System): AccelerationSolver | undefined {
+  const { nonlinear } = system.model;
+  return nonlinear && new AccelerationSolver(system, nonlinear.reads);
+}
+
+/** Where the displacement and velocity are those of a motion, plus `factors` times the acceleration. */
+function stationAt(system: System, motion: Motion, time: number, step: number, factors: number[]): Station {
+  const [u, v] = [motion.values, motion.velocity].map((part) => part.subarray(0, system.size));
+  return { time, step, nodes: [[time, 1]], known: [u, v], factors };
+}
+
 /** Rids the motion at t = 0 of what dies out well within `short`: three backward Euler steps, and straight back. */
 function settle(system: System, motion: Motion, short: number): void {
   const [u, v, a] = [motion.values, motion.velocity, motion.acceleration].map((part) => part.subarray(0, system.size));
-  const solver = system.factorize([short * short, short, 1], 3);
+  const factors = [short * short, short, 1];
+  const solver = accelerationSolver(system) ?? system.factorize(factors, 3);
   try {
     for (let k = 1; k <= 3; k++) {
       addScaled(u, short, v);
-      solver.solve(residualOf(system, k * short, motion));
+      const residual = residualOf(system, k * short, motion);
+      if (solver instanceof AccelerationSolver)
+        solver.solve(stationAt(system, motion, k * short, short, factors), residual);
+      else solver.solve(residual);
       addScaled(v, short, a);
       addScaled(u, short * short, a);
     }
@@ -44,22 +61,34 @@ function settle(system: System, motion: Motion, short: number): void {
   addScaled(v, -3 * short, a);
 }
 
+/** Writes the acceleration at t = 0, unless the mass is singular. */
+function accelerate(system: System, motion: Motion, step: number): boolean {
+  const solver = accelerationSolver(system) ?? system.factorizeMass(1);
+  if (!solver) return false;
+  try {
+    const residual = residualOf(system, 0, motion);
+    if (solver instanceof AccelerationSolver) solver.solve(stationAt(system, motion, 0, step, [0, 0, 1]), residual);
+    else solver.solve(residual);
+    return true;
+  } catch (error) {
+    if (error instanceof StepError && error.cause instanceof SingularMatrixError) return false;
+    throw error;
+  } finally {
+    solver.dispose();
+  }
+}
+
 /** The initial state, with the acceleration that the equation gives it. */
 export function startingMotion(system: System): Motion {
   const motion = { values: system.initial(0), velocity: system.initial(1), acceleration: system.newState() };
   system.prescribe(0, 2, motion.acceleration);
   system.moveTo(0);
-  const isBalanced = residualOf(system, 0, motion).every((force) => force === 0);
+  const isBalanced = !system.model.nonlinear && residualOf(system, 0, motion).every((force) => force === 0);
   if (isBalanced && system.rowsWithout(2).length === 0) return motion;
-  const mass = system.factorizeMass(1);
   const { times, tolerance } = system.run;
-  try {
-    if (mass) mass.solve(residualOf(system, 0, motion));
-    // The equation fixes the rates of unknowns without mass.
-    else settle(system, motion, (tolerance ? 1e-6 : 1e-3) * (times[1] ?? 1));
-  } finally {
-    mass?.dispose();
-  }
+  const step = times[1] ?? 1;
+  // The equation fixes the rates of unknowns without mass.
+  if (!accelerate(system, motion, step)) settle(system, motion, (tolerance ? 1e-6 : 1e-3) * step);
   return motion;
 }
 
@@ -97,7 +126,7 @@ export function collocationStepper(
   { beta, gamma, reach, curvature, gains, lead }: Collocation,
 ): Stepper {
   // The extrapolated load leaves such an equation unmet, and each shorter step makes more of that in the rates.
-  if (reach > 1 && system.run.tolerance && system.rowsWithout(1, 2).length > 0) {
+  if (reach > 1 && system.run.tolerance && system.tangent.rowsWithout(1, 2).length > 0) {
     throw new InputError("this scheme cannot pick its own steps where an unknown has neither mass nor damping", {
       hint: "Take newmark, or give a step.",
     });
@@ -106,17 +135,17 @@ export function collocationStepper(
   const { values: u, velocity: v, acceleration: a } = motion;
   const { size } = system;
   const [change, position, rate, solved] = [0, 1, 2, 3].map(() => new Float64Array(size));
+  const nonlinear = accelerationSolver(system);
   const lastStep = new Float64Array(1);
   const [byPosition, byRate] = [gains[0] / gains[2], gains[1] / gains[2]];
-  let lookAhead = LookAhead.of(system, { beta, gamma, reach, curvature, gains, lead });
+  let lookAhead = nonlinear ? undefined : LookAhead.of(system, { beta, gamma, reach, curvature, gains, lead });
   return {
-    dispose: () => lookAhead?.dispose(),
     state: lead === 0 ? motion : { values: u, velocity: v },
     memory: [u, v, a, change, lastStep, ...(lookAhead?.memory ?? [])],
     advance(from, to, h) {
       const factors = [byPosition * h * h, byRate * h, 1];
       // Unless β = γ/2, the step would turn a fleeting acceleration into a lasting displacement of order h²·a.
-      if (from === 0 && beta !== gamma / 2 && !system.run.tolerance && isFleeting(system, a, h)) {
+      if (from === 0 && beta !== gamma / 2 && !system.run.tolerance && isFleeting(system.tangent, a, h)) {
         settle(system, motion, h / 5);
       }
       const growth = h / lastStep[0];
@@ -124,8 +153,8 @@ export function collocationStepper(
       if (lead !== 0 && Math.abs(growth - 1) > 1e-9 && growth <= LARGEST_CORRECTED_GROWTH) {
         // A new step length moves the time that the acceleration belongs to, so it is extrapolated. The solve keeps
         // stiff modes out of that, which would otherwise grow.
-        system.apply(2, change, solved.fill(0), lead * (growth - 1));
-        system.solve(factors, solved);
+        system.tangent.apply(2, change, solved.fill(0), lead * (growth - 1));
+        system.tangent.solve(factors, solved);
         addScaled(a.subarray(0, size), 1, solved);
       }
       const at = (1 - reach) * from + reach * to;
@@ -144,7 +173,16 @@ export function collocationStepper(
         } else system.addForce(at, solved);
         system.apply(0, position, solved, -1);
         system.apply(1, rate, solved, -1);
-        system.solve(factors, solved);
+        if (nonlinear) {
+          const nodes: Station["nodes"] =
+            reach > 1
+              ? [
+                  [from, 1 - reach],
+                  [to, reach],
+                ]
+              : [[at, 1]];
+          nonlinear.solve({ time: to, step: h, nodes, known: [position, rate], factors }, solved, a);
+        } else system.solve(factors, solved);
       }
       for (let i = 0; i < size; i++) {
         change[i] = (solved[i] - a[i]) / gains[2];
@@ -153,6 +191,10 @@ export function collocationStepper(
         a[i] += change[i];
       }
       prescribeMotion(system, to, motion);
+    },
+    dispose() {
+      lookAhead?.dispose();
+      nonlinear?.dispose();
     },
   };
 }

@@ -9,6 +9,7 @@ export const generalizedAlpha: Scheme = defineScheme({
     radius: { kind: "number", min: 0, max: 1, default: 0.5, description: "What a step leaves of the highest modes." },
   },
   equationOrder: 2,
+  takes: ["nonlinear"],
   trailsBoundary: true,
   largestSwing: 4,
   accuracy: () => 2,

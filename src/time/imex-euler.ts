@@ -1,12 +1,15 @@
+import { TIME } from "../expression/tree.js";
 import type { Matrix } from "../linalg/matrix.js";
 import { hasTermsInRow } from "../linalg/tensor/kronecker.js";
 import type { Model } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
 import { defineScheme } from "./define.js";
 import { isEven, stepLength } from "./grid.js";
+import { StepSolver } from "./nonlinear/step.js";
 import type { Run, Scheme, State } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
 import { blowUp } from "./stepper.js";
+import { addScaled } from "./system.js";
 import { combination, initialState, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
 
 function partOf(model: Model, isReaction: boolean): Model {
@@ -27,7 +30,8 @@ function constraintRows(terms: readonly WeightedTerm[], size: number): number[] 
   return rows;
 }
 
-function* states(model: Model, { times, parameters, solver: options, log }: Run): Generator<State, void> {
+function* states(model: Model, run: Run): Generator<State, void> {
+  const { times, parameters, solver: options, log } = run;
   const { algebra, size } = model;
   const values = initialState(model, parameters);
   yield { time: times[0], values };
@@ -42,6 +46,9 @@ function* states(model: Model, { times, parameters, solver: options, log }: Run)
     algebra.multiply(matrix, free, right, factor * weight, 1);
     algebra.multiply(coupling, prescribed, right, factor * weight, 1);
   };
+  const { reactions, others } = model.nonlinear?.byReaction ?? { others: model.nonlinear };
+  const nonlinear = others && new StepSolver({ ...model, nonlinear: others }, run);
+  const known = others ? [values.slice(), values.slice()] : [];
   let constraints: number[] | undefined;
   try {
     for (let n = 0; n + 1 < times.length; n++) {
@@ -53,22 +60,40 @@ function* states(model: Model, { times, parameters, solver: options, log }: Run)
       for (const row of constraints) right[row] = newLoad[row];
       for (const term of explicitAt(times[n])) addProduct(term, -1);
       for (const term of terms) if (term.time.order === 1) addProduct(term, factors[1]);
+      reactions?.add([values], { ...parameters, [TIME]: times[n] }, right, -1);
+      for (let i = 0; nonlinear && i < values.length; i++) known[1][i] = -factors[1] * values[i];
       addPrescribed(time, prescribed.fill(0));
       for (const term of terms)
         algebra.multiply(term.coupling, prescribed, right, -term.weight * factors[term.time.order], 1);
-      const solver = solvers.solverFor(combination(terms, factors));
-      log?.solver(solver.method);
-      solver.solve(right);
-      if (!right.every(Number.isFinite)) throw blowUp(time);
-      free.set(right);
+      const linear = combination(terms, factors);
+      if (nonlinear) {
+        known[0].fill(0).set(prescribed, size);
+        addScaled(known[1], factors[1], known[0]);
+        const operands = others.reads.map(({ order }) => ({ known: known[order], factor: factors[order] }));
+        nonlinear.solve({ time, linear, right, stages: [{ weight: 1, time, operands }] }, free);
+      } else {
+        const solver = solvers.solverFor(linear);
+        log?.solver(solver.method);
+        solver.solve(right);
+        if (!right.every(Number.isFinite)) throw blowUp(time);
+        free.set(right);
+      }
       yield { time, values };
     }
   } finally {
     solvers.dispose();
+    nonlinear?.dispose();
   }
 }
 
-const marching = defineScheme({ name: "imex-euler", options: {}, equationOrder: 1, accuracy: () => 1, march: states });
+const marching = defineScheme({
+  name: "imex-euler",
+  options: {},
+  equationOrder: 1,
+  takes: ["nonlinear"],
+  accuracy: () => 1,
+  march: states,
+});
 
 /** Backward Euler, but for reactions and sources, which are taken at the old time (Wu and Zhang). */
 export const imexEuler: Scheme = {

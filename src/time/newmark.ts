@@ -26,6 +26,7 @@ export const newmark: Scheme = defineScheme({
     },
   },
   equationOrder: 2,
+  takes: ["nonlinear"],
   accuracy: ({ gamma }) => (gamma === 0.5 ? 2 : 1),
   limit: ({ beta, gamma }) => 1 / Math.sqrt(Math.max(0, Number(gamma) / 2 - Number(beta))),
   stepper(system) {

@@ -1,5 +1,6 @@
 import { defineScheme } from "./define.js";
 import { LOAD_OPTION, loadMoments } from "./load-moments.js";
+import { SlabSolver } from "./nonlinear/slab.js";
 import type { Scheme } from "./scheme.js";
 import { complexSolvers } from "./step-solvers.js";
 import type { Stepper } from "./stepper.js";
@@ -31,18 +32,25 @@ function parabolicStepper(system: System): Stepper {
     [h, 2],
     [0, ROOT],
   ]);
+  const { nonlinear } = system.model;
+  const slab = nonlinear && new SlabSolver(system, nonlinear, WEIGHTS);
   return {
     state: { values, middle },
     memory: [values],
     advance(from, to, h) {
       system.prescribe((from + to) / 2, 0, middle.fill(0));
-      system.prescribe(to, 0, end);
+      system.prescribe(to, 0, end.fill(0));
       const sides = momentsOver(from, to, h);
       for (const [test, side] of sides.entries()) {
         for (const [order, [a, b, c]] of WEIGHTS[test].entries()) {
           for (let i = 0; i < known.length; i++) known[i] = a * values[i] + b * middle[i] + c * end[i];
           system.apply(order, known, side, order === 0 ? -h : -1);
         }
+      }
+      if (slab) {
+        slab.solve(from, h, [values, middle, end], sides);
+        values.set(end);
+        return;
       }
       const [first, second] = sides;
       for (let i = 0; i < size; i++) {
@@ -56,7 +64,10 @@ function parabolicStepper(system: System): Stepper {
         values[i] = y[2 * i] - W_RE * middle[i];
       }
     },
-    dispose: () => solvers.dispose(),
+    dispose() {
+      solvers.dispose();
+      slab?.dispose();
+    },
   };
 }
 
@@ -65,6 +76,7 @@ export const parabolic: Scheme = defineScheme({
   name: "parabolic",
   options: LOAD_OPTION,
   equationOrder: 1,
+  takes: ["nonlinear"],
   needsConstantMatrices: true,
   accuracy: () => 2,
   stepper: parabolicStepper,

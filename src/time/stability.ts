@@ -67,6 +67,7 @@ function roundedDown(value: number): number {
 /** The longest stable step of a scheme with this limit. Refuses given times that have a longer one. */
 export function checkStability(system: System, scheme: string, limit = Number.POSITIVE_INFINITY): number {
   if (limit === Number.POSITIVE_INFINITY || system.size === 0) return Number.POSITIVE_INFINITY;
+  if (system.model.nonlinear) return checkStability(system.tangent, scheme, limit);
   const { times, tolerance } = system.run;
   const unlimited = `${system.order === 2 ? "generalized-alpha" : "bdf2"}, which has no limit`;
   let eigenvalue = 0;

@@ -1,5 +1,9 @@
+import { isSpatial } from "../equation/symbols.js";
+import { format } from "../expression/format.js";
+import { dependsOn, type Expression } from "../expression/tree.js";
 import { column } from "../linalg/matrix.js";
 import { dot } from "../linalg/vector.js";
+import { StepError } from "../model/nonlinear.js";
 import { type Source, sourceAdder, zeroSource } from "../model/source.js";
 import { InputError, RunError, SingularMatrixError } from "../support/errors.js";
 import type { State } from "./scheme.js";
@@ -71,10 +75,13 @@ function smallResponse(system: System, survey: SignalSurvey, end: number): Float
   return state.map((entry) => 0.1 * rate * entry);
 }
 
+const variesInSpace = (signal: Expression): boolean => dependsOn(signal, isSpatial);
+
 function coarsestLevel({ model, run }: System, end: number, longest: number): number {
   const level = Math.max(COARSEST_LEVEL, Math.ceil(Math.log2(end / longest)));
   const sources = [model.load.unsplit, model.prescribed.unsplit];
-  const blind = [...sources, ...model.unsplitTerms].find((part) => part !== undefined);
+  const fields = model.nonlinear?.signals?.filter(variesInSpace).map((signal) => ({ description: format(signal) }));
+  const blind = [...sources, ...model.unsplitTerms, ...(fields ?? [])].find((part) => part !== undefined);
   if (!blind) return level;
   run.log?.warn(
     `Step control cannot look ahead in ${blind.description}, so steps stay below ` +
@@ -103,12 +110,13 @@ export function* controlledStates(system: System, stepper: Stepper, control: Con
   }
   const end = run.times[run.times.length - 1];
   const signals = [...model.load.amplitudes, ...model.prescribed.amplitudes, ...model.terms.map((term) => term.weight)];
+  signals.push(...(model.nonlinear?.signals?.filter((signal) => !variesInSpace(signal)) ?? []));
   const survey = new SignalSurvey(signals, run.parameters, end);
-  const sizeOf = sizeMeter(system, end);
+  const sizeOf = sizeMeter(system.tangent, end);
   const [before, halfway, after] = [0, 1, 2].map(() => memory.map((part) => part.slice()));
   const [gap, rateGap] = [system.newState(), system.newState()];
   const larger = (a: Sizes, b: Sizes): Sizes => [Math.max(a[0], b[0]), Math.max(a[1], b[1])];
-  let scale = larger(sizeOf(values, velocity), sizeOf(smallResponse(system, survey, end), rateGap));
+  let scale = larger(sizeOf(values, velocity), sizeOf(smallResponse(system.tangent, survey, end), rateGap));
 
   /** Takes a pair of steps into `halfway` and `after`. Returns their relative error, and the scale that it refers to. */
   const attempt = (from: number, to: number, length: number): [number, Sizes] => {
@@ -129,6 +137,20 @@ export function* controlledStates(system: System, stepper: Stepper, control: Con
     return [Number.isFinite(error + reached[1]) ? error : Number.POSITIVE_INFINITY, reached];
   };
 
+  let failure: StepError | undefined;
+  /** An iteration that fails counts as an infinite error. */
+  const tolerantly: typeof attempt = (from, to, length) => {
+    failure = undefined;
+    try {
+      return attempt(from, to, length);
+    } catch (error) {
+      if (!(error instanceof StepError)) throw error;
+      failure = error;
+      copy(before, memory);
+      return [Number.POSITIVE_INFINITY, scale];
+    }
+  };
+
   const coarsest = coarsestLevel(system, end, control.longest);
   let [level, done, pairs, calm, forced] = [coarsest, 0, 0, 0, 0];
   yield { time: 0, values, velocity, acceleration };
@@ -142,12 +164,14 @@ export function* controlledStates(system: System, stepper: Stepper, control: Con
       [level, calm] = [level + 1, 0];
       continue;
     }
-    const [error, reached] = attempt(from, to, end * fraction);
+    const [error, reached] = tolerantly(from, to, end * fraction);
     if (error > allowed && canRefine) {
       const halvings = Math.min(4, Math.ceil(Math.log2(error / allowed) / (accuracy + 1)));
       [level, calm] = [Math.min(FINEST_LEVEL, level + halvings), 0];
       continue;
     }
+    if (failure)
+      throw failure.amend({ hint: "No shorter step helps: the solution may blow up or cease to exist there." });
     if (error > allowed && (error === Number.POSITIVE_INFINITY || ++forced > MOST_FORCED_STEPS)) {
       throw new RunError(`no step meets the tolerance ${tolerance} at t = ${from}`, {
         hint: "The solution may blow up there. If not, take a larger tolerance, or the default scheme.",

@@ -3,6 +3,7 @@ import type { Matrix } from "../linalg/matrix.js";
 import { type Model, stateSize, timeOrder } from "../model/model.js";
 import { isZeroSource, sourceAdder, timeDerivativeOf } from "../model/source.js";
 import { SingularMatrixError } from "../support/errors.js";
+import { tangentModel } from "./nonlinear/tangent.js";
 import type { Run } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
 import { combination, isTimeInvariant, termsAt, type WeightedTerm } from "./terms.js";
@@ -37,6 +38,7 @@ export class System {
   private readonly solvers: SolverCache;
   private terms: WeightedTerm[];
   private time = 0;
+  private linearized?: System;
 
   constructor(
     readonly model: Model,
@@ -50,6 +52,17 @@ export class System {
     this.terms = this.weighted(0);
     this.prescribed = new Float64Array(model.prescribed.shapes.rows);
     this.solvers = new SolverCache(model.algebra, solverOptions(model, run));
+  }
+
+  /** For estimates of scales and limits: the system with its nonlinear terms linearised at the initial state. */
+  get tangent(): System {
+    const { model, run } = this;
+    if (!model.nonlinear) return this;
+    this.linearized ??= new System(
+      tangentModel(model, run.parameters, (order) => this.initial(order)),
+      { ...run, log: undefined },
+    );
+    return this.linearized;
   }
 
   /** Takes the matrices of this time from now on. */
@@ -157,5 +170,6 @@ export class System {
 
   dispose(): void {
     this.solvers.dispose();
+    this.linearized?.dispose();
   }
 }

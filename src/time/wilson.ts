@@ -9,6 +9,7 @@ export const wilson: Scheme = defineScheme({
     theta: { kind: "number", min: 1.37, max: 2, default: 1.4, description: "How many steps ahead the equation holds." },
   },
   equationOrder: 2,
+  takes: ["nonlinear"],
   trailsBoundary: true,
   largestSwing: 1.5,
   accuracy: () => 2,

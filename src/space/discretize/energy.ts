@@ -5,7 +5,7 @@ import { add, type Expression, multiply, scale } from "../../expression/tree.js"
 import type { Matrix } from "../../linalg/matrix.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { InputError } from "../../support/errors.js";
-import { assembleBlocks, byTimeOperator, linearForms, residualEntries, splitEntries } from "./forms.js";
+import { assembleBlocks, byTimeOperator, residualEntries, sortedForms, splitEntries } from "./forms.js";
 import type { MeasurementList } from "./measurements.js";
 import type { Setting } from "./setting.js";
 
@@ -43,11 +43,20 @@ export function energyOf(terms: readonly StateTerm[], measurements: MeasurementL
   return scale(0.5, add(...parts));
 }
 
+export function refuseNonlinearEnergy([term]: readonly Expression[]): void {
+  if (!term) return;
+  throw new InputError(`the energy is that of a linear equation, and ${format(term)} is not linear`, {
+    hint: "Write the energy out, with the potential of that term.",
+  });
+}
+
 /** Assembled anew, since the model's terms lack the rows of the prescribed unknowns. */
 export function stateTerms(setting: Setting, energy: MeasureAtom): StateTerm[] {
   const { problem, space, layout } = setting;
   const fields = fieldsIn(energy, problem.atoms);
-  const operator = linearForms(residualEntries(setting), problem.atoms).operator.filter(
+  const forms = sortedForms(residualEntries(setting), problem.atoms);
+  refuseNonlinearEnergy(forms.nonlinear.filter(({ field }) => fields.has(field)).map(({ coefficient }) => coefficient));
+  const operator = forms.operator.filter(
     ({ field, trial }) => fields.has(field) && fields.has(trial.field) && storesEnergy(trial.time),
   );
   return byTimeOperator(operator).flatMap(({ time, entries }) => {

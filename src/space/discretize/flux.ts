@@ -8,18 +8,23 @@ import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import { kroneckerTranspose } from "../../linalg/tensor/kronecker.js";
 import { InputError } from "../../support/errors.js";
 import { VALUE } from "../space.js";
-import { assembleBlocks, assembleLoad, type Entry, linearForms, residualEntries } from "./forms.js";
-import type { FunctionalEntry } from "./measurements.js";
+import {
+  assembleBlocks,
+  assembleLoad,
+  type Entry,
+  type LinearForms,
+  linearForms,
+  residualEntries,
+  sortedForms,
+} from "./forms.js";
+import type { FunctionalEntry, Measurements } from "./measurements.js";
+import { testedTerms } from "./nonlinear/tested.js";
 import type { Setting } from "./setting.js";
 
 const intersection = (a: Facets, b: Facets): Facets => differenceOfFacets(a, differenceOfFacets(a, b));
 
-/** The entries of a weak form, tested with the function that has the given degrees of freedom. */
-function tested({ problem, space }: Setting, entries: readonly Entry[], testFunction: Float64Array): FunctionalEntry[] {
-  const { operator, load } = linearForms(
-    entries.filter(({ facets }) => facets?.cells.length !== 0),
-    problem.atoms,
-  );
+/** Linear forms, tested with the function that has the given degrees of freedom. */
+function tested({ space }: Setting, { operator, load }: LinearForms, testFunction: Float64Array): FunctionalEntry[] {
   return [
     ...operator.map(
       (entry): FunctionalEntry => ({
@@ -44,12 +49,22 @@ function tested({ problem, space }: Setting, entries: readonly Entry[], testFunc
   ];
 }
 
+/** Entries of a weak form, and the degrees of freedom of the function to test them with. */
+interface Balance {
+  readonly entries: readonly Entry[];
+  readonly testFunction: Float64Array;
+}
+
+function balance(entries: readonly Entry[], testFunction: Float64Array): Balance {
+  return { entries: entries.filter(({ facets }) => facets?.cells.length !== 0), testFunction };
+}
+
 /**
  * The flux of a field through a side. Where a condition gives the flux, that is integrated. Where the value is
  * prescribed, the flux is the reaction: the equation's residual against a test function that is 1 on the side, which
  * conserves what the scheme conserves and converges twice as fast as the gradient.
  */
-export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
+function balancesOf(setting: Setting, field: number, side: Facets): Balance[] {
   const { problem, space, bind } = setting;
   const place = problem.placeOf("outputs");
   if (space.lacksReactions) {
@@ -73,8 +88,8 @@ export function fluxFunctional(setting: Setting, field: number, side: Facets): F
     on(inner, normalFlux),
     ...given.map(({ facets, expression }) => on(intersection(free, facets), bind(expression))),
   ];
-  const entries = tested(setting, direct, new Float64Array(space.size).fill(1));
-  if (held.cells.length === 0) return entries;
+  const unheld = balance(direct, new Float64Array(space.size).fill(1));
+  if (held.cells.length === 0) return [unheld];
 
   const testFunction = new Float64Array(space.size);
   for (const dof of space.dofsOn({ facets: held })) testFunction[dof] = 1;
@@ -83,5 +98,24 @@ export function fluxFunctional(setting: Setting, field: number, side: Facets): F
   const residual = residualEntries(setting)
     .filter((entry) => entry.field === field)
     .map((entry) => (entry.facets ? { ...entry, facets: differenceOfFacets(entry.facets, allHeld) } : entry));
-  return [...entries, ...tested(setting, [...residual, neighbours], testFunction)];
+  return [unheld, balance([...residual, neighbours], testFunction)];
+}
+
+/** The flux of a field of a linear problem through a side. */
+export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
+  return balancesOf(setting, field, side).flatMap(({ entries, testFunction }) =>
+    tested(setting, linearForms(entries, setting.problem.atoms), testFunction),
+  );
+}
+
+/** The flux of a field through a side, in terms of measurements. */
+export function measuredFlux(setting: Setting, field: number, side: Facets, measurements: Measurements): Expression {
+  const parts = balancesOf(setting, field, side).map(({ entries, testFunction }) => ({
+    testFunction,
+    ...sortedForms(entries, setting.problem.atoms),
+  }));
+  return add(
+    measurements.linear(parts.flatMap((forms) => tested(setting, forms, forms.testFunction))),
+    ...parts.map(({ nonlinear, testFunction }) => testedTerms(setting, nonlinear, testFunction, measurements)),
+  );
 }

@@ -6,7 +6,7 @@ import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { Source } from "../../model/source.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { type Space, VALUE } from "../space.js";
-import { assembleBlocks, type OperatorEntry, type Tests } from "./forms.js";
+import { assembleBlocks, type OperatorEntry, residualEntries, sortedForms, type Tests } from "./forms.js";
 import type { Setting } from "./setting.js";
 import { loadVector, prescribedEntries, prescribedVector, splitSource } from "./sources.js";
 
@@ -67,11 +67,23 @@ function galerkin(space: Space): Tests {
   };
 }
 
-/** The second-order part of each field's own stiffness, with the mass added where that alone would be singular. */
+/** ∫ ∇u · ∇v for one field. */
+function laplacianEntries(setting: Setting, field: number): OperatorEntry[] {
+  const mass = massEntry(setting, field);
+  const slots = Array.from({ length: setting.space.mesh.dimension }, (_, axis) => axis + 1);
+  return slots.map((slot) => ({ ...mass, test: slot, trial: { ...mass.trial, slot } }));
+}
+
+/**
+ * The second-order part of each field's own stiffness, or the Laplacian where that depends on the solution, with the
+ * mass added where that alone would be singular.
+ */
 function ritzForm(setting: Setting, operator: readonly OperatorEntry[]): OperatorEntry[] {
   const { problem } = setting;
+  const { nonlinear } = sortedForms(residualEntries(setting), problem.atoms);
   return problem.unknowns.flatMap(({ fields }) => {
-    const stiffness = operator
+    const isNonlinear = nonlinear.some(({ field, test }) => test !== VALUE && fields.includes(field));
+    const stiffness = (isNonlinear ? fields.flatMap((field) => laplacianEntries(setting, field)) : operator)
       .filter(
         ({ field, test, trial }) =>
           fields.includes(field) &&

@@ -26,6 +26,7 @@ import {
   type SupportedEdges,
   VALUE,
 } from "../space.js";
+import type { Stations } from "../stations.js";
 import { addMatrix, addVector, type SampledEntry } from "./assembly.js";
 import type { Block } from "./block.js";
 import { Blocks } from "./blocks.js";
@@ -37,6 +38,7 @@ import { byParts, checkEdges, checkSmooth } from "./plates.js";
 import { pointRows } from "./rows.js";
 import { checkFirstOrder, Sampler } from "./sampler.js";
 import { LAPLACIAN, times } from "./slots.js";
+import { spanStations } from "./stations.js";
 
 const SMOOTH_JUMP =
   "A coefficient jumps between regions inside a patch, where smooth splines cannot follow the kink of the solution and converge slowly. Make each region a patch, or set continuity: 0.";
@@ -112,6 +114,11 @@ export class SplineSpace implements Space {
 
   functional(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array {
     return this.load(integrals, bindings);
+  }
+
+  stations(support: Support, tests: readonly Slot[], regions: readonly string[]): Stations[] {
+    if (tests.some((test) => test !== VALUE) && this.cutsSmoothly({}, regions)) this.warn(SMOOTH_JUMP);
+    return this.blocks.gauss(this.finder.boxes(support, regions)).map((quadrature) => spanStations(quadrature, tests));
   }
 
   /** On a clamped edge these include the second row of functions, which carry the slope. */

@@ -21,10 +21,12 @@ import {
   type Support,
   VALUE,
 } from "../space.js";
+import type { Stations } from "../stations.js";
 import { type ChebyshevAxis, chebyshevAxis } from "./chebyshev-axis.js";
 import { interpolationMatrix } from "./nodes.js";
 import { PointGrid, refuseRegions } from "./point-grid.js";
 import { sideWarnings, wholeSides } from "./sides.js";
+import { nodeStations } from "./stations.js";
 
 const MOST_NODES = 2 ** 22;
 
@@ -108,6 +110,11 @@ class ChebyshevSpace implements Space {
 
   functional(integrals: readonly LinearIntegral[], bindings?: Bindings): Float64Array {
     return this.rowSums(this.product(integrals.map(paired), bindings));
+  }
+
+  stations(support: Support, tests: readonly Slot[], regions: readonly string[]): Stations[] {
+    if (regions.length > 0) refuseRegions();
+    return this.partsOf(support).map((part) => nodeStations(this.axes, part, tests));
   }
 
   dofsOn(support: Support): Int32Array {

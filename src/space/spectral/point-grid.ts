@@ -60,7 +60,7 @@ export class PointGrid {
     return samples;
   }
 
-  private withNormal(expression: Expression): Expression {
+  withNormal(expression: Expression): Expression {
     if (!NORMALS.some((name) => expression.symbols.has(name))) return expression;
     if (!this.side)
       throw new InputError("the normal has no value inside the domain", { hint: "Use it on a side only." });

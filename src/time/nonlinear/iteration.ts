@@ -24,6 +24,15 @@ export interface Equations {
   jacobian(x: Float64Array, linearization: Linearization): Matrix;
 }
 
+/** For an attempt that may fail, or that need not be exact. */
+export interface Limits {
+  /** The least fraction of a correction that damping may take. */
+  readonly shortest?: number;
+  /** Of Newton's. Picard has as many more as it has by default. */
+  readonly iterations?: number;
+  readonly tolerance?: number;
+}
+
 const DEFAULT_TOLERANCE = 1e-10;
 const DEFAULT_ITERATIONS = { newton: 50, picard: 200 };
 /** A relative correction this small, which a new Jacobian does not reduce, is rounding. */
@@ -33,9 +42,9 @@ const SHORTEST_FRACTION = 2 ** -30;
 const FACTORIZATION_COST = 10;
 /** The iterations that a step needs even with new factors. */
 const FEWEST_ITERATIONS = 3;
-const SHOWN_RESIDUALS = 8;
+const SHOWN_RESIDUALS = 6;
 
-function largest(values: Float64Array, start = 0, end = values.length): number {
+export function largest(values: Float64Array, start = 0, end = values.length): number {
   let size = 0;
   for (let i = start; i < end; i++) size = Math.max(size, Math.abs(values[i]));
   return size;
@@ -53,14 +62,17 @@ export class Iteration {
   private readonly factors: Factors;
   private readonly arrays: Record<"residual" | "trialResidual" | "correction" | "next" | "trial", Float64Array>;
   private history: number[] = [];
+  /** Why the last trial without a value had none. */
+  private obstacle?: StepError;
 
   constructor(
     algebra: Algebra,
     size: number,
-    private readonly run: Pick<Run, "nonlinear" | "log">,
+    private readonly run: Pick<Run, "nonlinear" | "log" | "tolerance">,
     options: SolverOptions = {},
   ) {
-    const { method, tolerance = DEFAULT_TOLERANCE, iterations } = run.nonlinear ?? {};
+    const belowControl = Math.max(1e-14, 1e-3 * (run.tolerance ?? 1));
+    const { method, tolerance = Math.min(DEFAULT_TOLERANCE, belowControl), iterations } = run.nonlinear ?? {};
     this.linearization = method === "picard" ? "picard" : "newton";
     this.tolerance = Number(tolerance);
     this.most = Number(iterations ?? DEFAULT_ITERATIONS[this.linearization]);
@@ -69,54 +81,58 @@ export class Iteration {
     this.arrays = { residual, trialResidual, correction, next, trial };
   }
 
-  /**
-   * Overwrites the guess x with the solution, and returns the number of iterations. Raises a `StepError` if there is
-   * none to be found, or if a step would have to be cut below the fraction `shortest`.
-   */
-  solve(equations: Equations, x: Float64Array, shortest = SHORTEST_FRACTION): number {
+  /** Overwrites the guess x with the solution, and returns the number of iterations. Else raises a `StepError`. */
+  solve(equations: Equations, x: Float64Array, limits: Limits = {}): number {
+    const { shortest = SHORTEST_FRACTION, iterations = Number.POSITIVE_INFINITY } = limits;
+    const patience = DEFAULT_ITERATIONS[this.linearization] / DEFAULT_ITERATIONS.newton;
+    const [most, tolerance] = [
+      Math.min(this.most, iterations * patience),
+      Math.max(this.tolerance, limits.tolerance ?? 0),
+    ];
     const { residual, trialResidual, correction, next, trial } = this.arrays;
     this.history = [];
+    this.obstacle = undefined;
     this.evaluate(equations, x, residual);
     this.history.push(norm(residual));
     if (largest(residual) === 0) return 0;
     let factor = this.factors.find(equations.key);
     if (factor && factor.surplus > FACTORIZATION_COST) factor = undefined;
     if (factor) this.correct(factor, residual, correction);
-    for (let count = 1; count <= this.most; count++) {
+    for (let count = 1; count <= most; count++) {
       const isNew = !factor;
       if (!factor) {
         factor = this.factorize(equations, x);
         this.correct(factor, residual, correction);
       }
       const scale = Math.max(largest(x), equations.floor ?? 0);
-      const isSmall = largest(correction) <= (isNew ? NOISE : 1e-3 * this.tolerance) * scale;
+      const isSmall = largest(correction) <= (isNew ? NOISE : 1e-3 * tolerance) * scale;
       let [fraction, contraction] = [1, this.attempt(equations, factor, x, 1)];
-      if (isSmall && typeof contraction === "number" && !(contraction < (isNew ? 0.95 : 0.5))) {
-        if (this.isSettled(equations, trial, 1, true)) return this.finish(x, count);
+      if (isSmall && Number.isFinite(contraction) && !(contraction < (isNew ? 0.95 : 0.5))) {
+        if (this.isSettled(equations, tolerance, 1, true)) return this.finish(x, count);
         contraction = 0.5;
       }
-      if (!isNew && !(typeof contraction === "number" && contraction <= 0.5)) {
+      if (!isNew && !(contraction <= 0.5)) {
         factor = undefined;
         count--;
         continue;
       }
-      while (!(typeof contraction === "number" && contraction <= 1 - fraction / 100)) {
+      while (!(contraction <= 1 - fraction / 100)) {
         fraction /= 2;
-        if (fraction < shortest) throw this.failure(equations, "no damped step makes progress", contraction);
+        if (fraction < shortest) throw this.failure(equations, "no damped step makes progress");
         contraction = this.attempt(equations, factor, x, fraction);
       }
       this.history.push(norm(trialResidual));
       if (count > FEWEST_ITERATIONS) factor.surplus++;
-      if (fraction === 1 && this.isSettled(equations, trial, 1 / (1 - contraction), false))
+      if (fraction === 1 && this.isSettled(equations, tolerance, 1 / (1 - contraction), false))
         return this.finish(x, count);
       x.set(trial);
       residual.set(trialResidual);
       correction.set(next);
-      const gap = (this.tolerance * Math.max(largest(x), equations.floor ?? 0)) / largest(next);
-      const left = Math.min(FACTORIZATION_COST, this.most - count - 1);
+      const gap = (tolerance * Math.max(largest(x), equations.floor ?? 0)) / largest(next);
+      const left = Math.min(FACTORIZATION_COST, most - count - 1);
       if (fraction < 1 || contraction > 0.4 || contraction ** left > gap) factor = undefined;
     }
-    throw this.failure(equations, `it has not converged after ${this.most} iteration${this.most > 1 ? "s" : ""}`);
+    throw this.failure(equations, `it has not converged after ${most} iteration${most > 1 ? "s" : ""}`);
   }
 
   dispose(): void {
@@ -147,15 +163,16 @@ export class Iteration {
     }
   }
 
-  /** Tries a fraction of the correction. Returns the size of the next one over its own, or why there is none. */
-  private attempt(equations: Equations, factor: Factor, x: Float64Array, fraction: number): number | StepError {
+  /** Tries a fraction of the correction. Returns the size of the next one over its own. */
+  private attempt(equations: Equations, factor: Factor, x: Float64Array, fraction: number): number {
     const { trialResidual, correction, next, trial } = this.arrays;
     for (let i = 0; i < x.length; i++) trial[i] = x[i] - fraction * correction[i];
     try {
       this.evaluate(equations, trial, trialResidual);
     } catch (error) {
-      if (error instanceof StepError) return error;
-      throw error;
+      if (!(error instanceof StepError)) throw error;
+      this.obstacle = error;
+      return Number.POSITIVE_INFINITY;
     }
     if (!Number.isFinite(largest(trialResidual))) return Number.POSITIVE_INFINITY;
     this.correct(factor, trialResidual, next);
@@ -173,18 +190,18 @@ export class Iteration {
   /** Whether each field's error, `gain` times its next correction, is within the tolerance or is rounding. */
   private isSettled(
     { fieldStarts = [0], floor = 0 }: Equations,
-    x: Float64Array,
+    tolerance: number,
     gain: number,
     isStalled: boolean,
   ): boolean {
-    const { correction, next } = this.arrays;
+    const { correction, next, trial: x } = this.arrays;
     const whole = Math.max(largest(x), floor);
     return fieldStarts.every((start, field) => {
       const end = fieldStarts[field + 1];
       const change = largest(next, start, end);
-      if (gain * change <= this.tolerance * Math.max(largest(x, start, end), floor, 1e-290)) return true;
+      if (gain * change <= tolerance * Math.max(largest(x, start, end), floor, 1e-290)) return true;
       // A field that is zero but for rounding stops shrinking far below the others.
-      const isNegligible = change <= (isStalled ? NOISE : 1e-3 * this.tolerance) * whole;
+      const isNegligible = change <= (isStalled ? NOISE : 1e-3 * tolerance) * whole;
       return isNegligible && change >= 0.5 * largest(correction, start, end);
     });
   }
@@ -195,9 +212,9 @@ export class Iteration {
     return count;
   }
 
-  private failure({ time }: Equations, reason: string, cause?: unknown): StepError {
+  private failure({ time }: Equations, reason: string, cause: Error | undefined = this.obstacle): StepError {
     const shown = this.history.map((size) => size.toExponential(2));
-    if (shown.length > SHOWN_RESIDUALS) shown.splice(2, shown.length - SHOWN_RESIDUALS, "…");
+    if (shown.length > SHOWN_RESIDUALS) shown.splice(SHOWN_RESIDUALS - 2, shown.length - SHOWN_RESIDUALS, "…");
     const [name, other] = this.linearization === "newton" ? ["Newton", "picard"] : ["Picard", "newton"];
     const lines = [
       `${name}'s iteration fails${time === undefined ? "" : ` at t = ${time}`}: ${reason}`,
@@ -207,7 +224,7 @@ export class Iteration {
     const first = time === undefined ? "a better guess in initial" : "a shorter step (the solution may blow up here)";
     return new StepError(lines.join(". "), {
       hint: `Try ${first}, nonlinear.method: ${other}, or more nonlinear.iterations.`,
-      cause: cause instanceof Error ? cause : undefined,
+      cause,
     });
   }
 }

@@ -33,7 +33,7 @@ export class StepSolver {
 
   constructor(
     private readonly model: Model,
-    run: Pick<Run, "parameters" | "solver" | "nonlinear" | "log">,
+    run: Pick<Run, "parameters" | "solver" | "nonlinear" | "log" | "tolerance">,
   ) {
     this.iteration = new Iteration(model.algebra, model.size, run, { positions: model.positions, ...run.solver });
     this.operands = model.nonlinear?.reads.map(() => new Float64Array(stateSize(model))) ?? [];
@@ -58,7 +58,8 @@ export class StepSolver {
       residual: (x, target) => {
         for (let i = 0; i < x.length; i++) target[i] = -right[i];
         for (const { weight, matrix } of linear) algebra.multiply(matrix, x, target, weight, 1);
-        for (const stage of stages) nonlinear.add(this.enter(stage, x), this.bindings, target, stage.weight);
+        for (const stage of stages)
+          if (stage.weight !== 0) nonlinear.add(this.enter(stage, x), this.bindings, target, stage.weight);
       },
       jacobian: (x, linearization) => {
         const slopes = stages.map((stage) => ({

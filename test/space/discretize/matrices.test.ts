@@ -88,7 +88,6 @@ describe("equations in matrices", () => {
     [{ equation: "u*K = r" }, /stands on the left/],
     [{ equation: "(K + 1)*u = r" }, /identity/],
     [{ equation: "K*u = M" }, /a vector is needed here|sizes do not fit/],
-    [{ equation: "K*u = sin(u)" }, /nonlinear/],
     [{ equation: "K*u = l2(u)" }, /nonlinear/],
     [{ equation: "K*u = 1/(r - 2)" }, /Infinity in entry 1/],
     [{ equation: "K*u = r", outputs: { y: "u[2]" } }, /no entry 2/],

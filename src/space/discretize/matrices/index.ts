@@ -14,6 +14,7 @@ import { type Source, zeroSource } from "../../../model/source.js";
 import { mapOperator } from "../../../model/time-operator.js";
 import { withPlace } from "../../../support/errors.js";
 import type { Discretization, ErrorNorms } from "../../discretization.js";
+import { refuseNonlinearEnergy } from "../energy.js";
 import { entrywiseTerms } from "../nonlinear/entrywise.js";
 import { splitSource } from "../sources.js";
 import { Blocks, type BlockTerm } from "./blocks.js";
@@ -92,6 +93,10 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
   const terms = equations.flatMap((equation) => equation.terms);
   const loads = equations.map(({ load }) => load);
   const nonlinear = equations.map((equation) => equation.nonlinear);
+  for (const { name, entries } of problem.outputs) {
+    if (!entries.some((entry) => problem.atoms.occurIn(entry, ({ kind }) => kind === "energy"))) continue;
+    withPlace(problem.placeOf("outputs", name), () => refuseNonlinearEnergy(nonlinear.filter((term) => !isZero(term))));
+  }
   const coupling = fromTriplets(size, 0, [], [], []);
   const atStart = (expression: Expression): Expression => substitute(bind(expression), { [TIME]: 0 });
   return {

@@ -1,6 +1,6 @@
 import { type Bindings, evaluate } from "../../../expression/compile.js";
 import { format } from "../../../expression/format.js";
-import { type Expression, isZero, symbol, TIME } from "../../../expression/tree.js";
+import { type Expression, isZero, memoized, symbol, TIME } from "../../../expression/tree.js";
 import { type Linearization, type NonlinearTerms, StepError } from "../../../model/nonlinear.js";
 import { mapOperator, operatorKey, type TimeOperator } from "../../../model/time-operator.js";
 import { remembered } from "../../stations.js";
@@ -58,6 +58,16 @@ function notFinite(part: Part, sweep: Sweep, output: Output, values: Float64Arra
   });
 }
 
+/** The largest parts of the outputs that vary in time and hold no unknown. */
+function signalsOf({ inputs, outputs }: Part): Expression[] {
+  const within = memoized<Expression[]>((expression, recur) => {
+    if (!expression.symbols.has(TIME)) return [];
+    if (!inputs.some((input) => expression.symbols.has(input.symbol))) return [expression];
+    return expression.kind === "call" ? [...new Set(expression.args.flatMap(recur))] : [];
+  });
+  return outputs.flatMap(({ expression }) => within(expression));
+}
+
 /** The sum of some parts. */
 export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): NonlinearTerms {
   const { description, reads, operandOf } = frame;
@@ -95,6 +105,7 @@ export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): N
   return {
     description,
     reads,
+    signals: parts.flatMap(signalsOf),
     add(operands, bindings, target, scale) {
       for (let p = 0; p < parts.length; p++) {
         const sweep = sweeps[p];
