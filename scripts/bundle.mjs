@@ -19,9 +19,8 @@ const withoutUnused = {
 };
 
 rmSync("dist/cli", { recursive: true, force: true });
-await build({
-  entryPoints: ["src/cli/main.ts"],
-  outfile: "dist/cli/bundle.js",
+/** @type {import("esbuild").BuildOptions} */
+const common = {
   bundle: true,
   format: "cjs",
   platform: "node",
@@ -31,9 +30,24 @@ await build({
   lineLimit: 200,
   plugins: [withoutUnused],
   define: { "import.meta.url": "moduleUrl" },
+  // It starts its threads from a file of its own.
+  external: ["piscina"],
+  supported: { "dynamic-import": false },
+  logLevel: "warning",
+};
+await build({
+  ...common,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: "dist/cli/bundle.js",
   banner: { js: '(function (require, moduleUrl) {"use strict";' },
   footer: { js: "})" },
-  logLevel: "warning",
+});
+// Worker threads and Slurm's tasks start from a bundle too, for the command and the library alike.
+await build({
+  ...common,
+  entryPoints: ["src/batch/worker.ts"],
+  outfile: "dist/batch/worker.cjs",
+  banner: { js: '"use strict";const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
 });
 // Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
 const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(

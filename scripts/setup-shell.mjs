@@ -53,3 +53,11 @@ export function attempt(command, variables = {}) {
 export function run(command, variables) {
   if (!attempt(command, variables)) throw new SetupError(`this command failed: ${command.join(" ")}`);
 }
+
+/**
+ * @param {string[]} command
+ * @returns {string[]}
+ */
+export function asRoot(command) {
+  return process.getuid?.() === 0 ? command : ["sudo", ...command];
+}

@@ -1,4 +1,4 @@
-import { attempt, isInstalled, SetupError, say } from "./setup-shell.mjs";
+import { asRoot, attempt, isInstalled, SetupError, say } from "./setup-shell.mjs";
 
 /** @typedef {"apt-get" | "dnf" | "brew"} Manager */
 /** @typedef {{ name: string, programs?: string[] } & Record<Manager, string[]>} Need Any one of `programs` meets it. */
@@ -51,7 +51,7 @@ export function missing(needs) {
  * @returns {string[]}
  */
 function asAdministrator(manager) {
-  return manager === "brew" || process.getuid?.() === 0 ? [manager] : ["sudo", manager];
+  return manager === "brew" ? [manager] : asRoot([manager]);
 }
 
 /**

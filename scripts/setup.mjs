@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { buildAddon } from "./setup-addon.mjs";
 import { testSanitized } from "./setup-sanitize.mjs";
 import { root, run, SetupError, say } from "./setup-shell.mjs";
+import { testOnSlurm } from "./setup-slurm.mjs";
 import { unlessDone } from "./setup-stamps.mjs";
 import { formatter, install, missing } from "./setup-system.mjs";
 
@@ -58,6 +59,10 @@ const tasks = {
   sanitize(filters) {
     installPackages();
     testSanitized(filters);
+  },
+  slurm(filters) {
+    setUp();
+    testOnSlurm(filters);
   },
 };
 

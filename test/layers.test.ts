@@ -15,6 +15,7 @@ const LAYERS = [
   "reduce",
   "study",
   "io",
+  "batch",
   "report",
   "cli",
 ];

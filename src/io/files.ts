@@ -11,7 +11,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { InputError, RunError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 
@@ -23,7 +23,12 @@ const REASONS: Readonly<Record<string, string>> = {
   EACCES: "permission is denied",
   EROFS: "the file system is read-only",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it would be larger than a file may be",
 };
+
+/** A file could not be written, although its path is in order. */
+export class WriteError extends RunError {}
 
 function reasonOf(error: unknown): string {
   const { code, message } = error as NodeJS.ErrnoException;
@@ -39,9 +44,33 @@ function neighbours(path: string): string | undefined {
   }
 }
 
+/** The bytes of files, by their absolute paths. */
+type Contents = Map<string, Uint8Array>;
+
+let kept: Contents | undefined;
+
+/**
+ * While `work` runs, each file that is read goes into `contents`, and one that is already there is not read again.
+ * That lets a problem be made anew, in any thread, whatever has become of its files.
+ */
+export function keepingFiles<Result>(
+  work: (contents: Contents) => Result,
+  contents: Contents = kept ?? new Map(),
+): Result {
+  const outer = kept;
+  kept = contents;
+  try {
+    return work(contents);
+  } finally {
+    kept = outer;
+  }
+}
+
 export function readBytes(path: string): Uint8Array {
   try {
-    return readFileSync(path);
+    const bytes = kept?.get(resolve(path)) ?? readFileSync(path);
+    kept?.set(resolve(path), bytes);
+    return bytes;
   } catch (cause) {
     throw readFailure(path, cause);
   }
@@ -72,6 +101,15 @@ export const decodeText = (bytes: Uint8Array): string => new TextDecoder(encodin
 
 export const readText = (path: string): string => decodeText(readBytes(path));
 
+/** The error for a place that cannot be written to: the user's to mend, unless the disk is full. */
+export function creationFailure(path: string, cause: unknown): InputError | WriteError {
+  const isFull = ["ENOSPC", "EDQUOT"].includes((cause as NodeJS.ErrnoException).code ?? "");
+  return new (isFull ? WriteError : InputError)(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
+}
+
+/** Whether a file of this name is what a `PendingFile` leaves when its process is killed. */
+export const isDraft = (name: string): boolean => /^\..+\.\d+-\w+\.partial$/.test(name);
+
 /** A file that appears under its name only once it is whole. */
 export class PendingFile {
   private readonly draft: string;
@@ -79,14 +117,16 @@ export class PendingFile {
 
   /** Fails at once if the place cannot be written to, so that no work is done in vain. */
   constructor(readonly path: string) {
-    this.draft = join(dirname(path), `.${basename(path)}.${process.pid}.partial`);
+    // Threads share a process number, and so may the machines of a cluster.
+    const writer = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
+    this.draft = join(dirname(path), `.${basename(path)}.${writer}.partial`);
     try {
       mkdirSync(dirname(path), { recursive: true });
       if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
         throw Object.assign(new Error(), { code: "EISDIR" });
       this.descriptor = openSync(this.draft, "w");
     } catch (cause) {
-      throw new InputError(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
+      throw creationFailure(path, cause);
     }
   }
 
@@ -95,7 +135,7 @@ export class PendingFile {
       if (this.descriptor !== undefined) work(this.descriptor);
     } catch (cause) {
       this.discard();
-      throw new RunError(`cannot write ${this.path}: ${reasonOf(cause)}`, { cause });
+      throw new WriteError(`cannot write ${this.path}: ${reasonOf(cause)}`, { cause });
     }
   }
 

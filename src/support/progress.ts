@@ -13,17 +13,27 @@ export interface RunControl {
   onProgress?: (progress: Progress) => void;
 }
 
-const MILLISECONDS_BETWEEN_PAUSES = 50;
+const MILLISECONDS_BETWEEN_PAUSES = 10;
+
+// All the calls of a thread share one clock, so that neither many at once nor many short ones in a row hold the loop.
+let lastPause = performance.now();
+let pause: Promise<void> | undefined;
+
+function nextTurn(): Promise<void> {
+  pause ??= new Promise((resume) =>
+    (globalThis.setImmediate ?? setTimeout)(() => {
+      [pause, lastPause] = [undefined, performance.now()];
+      resume();
+    }),
+  );
+  return pause;
+}
 
 /** A function for long loops to await: it reports progress, lets the event loop run now and then, and obeys an abort. */
 export function pacer({ signal, onProgress }: RunControl): (progress: Progress) => Promise<void> {
-  let lastPause = performance.now();
   return async (progress) => {
     onProgress?.(progress);
-    if (performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES) {
-      await new Promise((resume) => setTimeout(resume));
-      lastPause = performance.now();
-    }
+    if (performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES) await nextTurn();
     signal?.throwIfAborted();
   };
 }

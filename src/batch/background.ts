@@ -1,0 +1,182 @@
+import { on } from "node:events";
+import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { MessageChannel } from "node:worker_threads";
+import type { Piscina } from "piscina";
+import type { Problem } from "../equation/problem.js";
+import type { Mesh } from "../geometry/mesh.js";
+import { openModel } from "../reduce/open-native.js";
+import type { ReducedModel } from "../reduce/reduced-model.js";
+import type { Fields } from "../space/fields.js";
+import { type ReduceOptions, reduce as reduceHere } from "../study/reduce.js";
+import { IncompleteRunError, type Solution, type SolveOptions, solve as solveHere } from "../study/solve.js";
+import { InputError, RunError } from "../support/errors.js";
+import { suggest } from "../support/suggest.js";
+import type { Call, Drawing, News } from "./call.js";
+import { errorOf } from "./crossing.js";
+import { startPool, workerFile } from "./pool.js";
+
+const THREADS = ["auto", "worker", "caller"] as const;
+
+export interface ThreadOptions {
+  /** Where to compute. `auto`, the default, takes a worker thread for all but small solves. */
+  thread?: (typeof THREADS)[number];
+}
+
+/** Up to these counts, setting up takes some milliseconds, and the whole run less than starting a thread would. */
+const SMALL = { entries: 50_000, entriesTimesSteps: 20_000_000 };
+
+/** About how many numbers are summed into the matrices. */
+function entryCount({ mesh, arrays, equations, space }: Problem): number {
+  if (!mesh) {
+    const matrices = arrays?.matricesIn(equations.flatMap(({ slots }) => slots)) ?? [];
+    return matrices.reduce((sum, { values }) => sum + values.length, 100);
+  }
+  const functions = (Number(space.options.degree ?? 1) + 1) ** mesh.dimension * equations.length;
+  return mesh.cellCount * functions ** 2;
+}
+
+function isSmall(problem: Problem): boolean {
+  const entries = entryCount(problem);
+  return entries <= SMALL.entries && entries * (problem.time?.times.length ?? 1) <= SMALL.entriesTimesSteps;
+}
+
+function isPlainData(value: unknown): boolean {
+  try {
+    structuredClone(value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function takesWorker(options: SolveOptions & ThreadOptions, isWorthIt: () => boolean): boolean {
+  const { thread = "auto", signal: _, onProgress: __, onSnapshot: ___, ...plain } = options;
+  if (!THREADS.includes(thread)) {
+    throw new InputError(`there is no thread "${thread}"`, { hint: suggest(String(thread), THREADS) });
+  }
+  // An application's bundler may have left the worker's file behind.
+  return thread === "auto" ? isWorthIt() && isPlainData(plain) && existsSync(workerFile()) : thread === "worker";
+}
+
+/** Pools of one thread, since a larger one with a backlog starts all the threads that it may have. */
+const idle: Piscina[] = [];
+
+/** Calls beyond these many wait, so that a burst of requests does not exhaust the memory. */
+let vacancies = Math.max(4, 2 * availableParallelism());
+const waiting = new Set<() => void>();
+
+async function inTurn<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+  signal?.throwIfAborted();
+  if (vacancies > 0) vacancies--;
+  else {
+    await new Promise<void>((resolve, reject) => {
+      const leave = (): void => {
+        waiting.delete(start);
+        reject(signal?.reason);
+      };
+      const start = (): void => {
+        waiting.delete(start);
+        signal?.removeEventListener("abort", leave);
+        resolve();
+      };
+      waiting.add(start);
+      signal?.addEventListener("abort", leave, { once: true });
+    });
+  }
+  try {
+    return await work();
+  } finally {
+    const [next] = waiting;
+    if (next) next();
+    else vacancies++;
+  }
+}
+
+/** Turns each drawing into the `fields()` that it came from. */
+function drawingReader(problem: Problem): (drawing: Drawing) => () => Fields {
+  let last: Mesh;
+  return (drawing) => {
+    if ("fault" in drawing) {
+      return () => {
+        throw errorOf(drawing.fault, problem);
+      };
+    }
+    last = drawing.mesh ?? last;
+    const mesh = last;
+    return () => ({ mesh, fields: drawing.fields.map((field) => ({ ...field, values: field.values.slice() })) });
+  };
+}
+
+async function callWorker(
+  name: Call["name"],
+  problem: Problem,
+  { signal, onProgress, onSnapshot, thread: _, ...options }: SolveOptions & ThreadOptions,
+): Promise<{ solution?: Solution; model?: Uint8Array }> {
+  const pool = idle.pop() ?? (await startPool(1));
+  signal?.throwIfAborted();
+  const { port1: port, port2 } = new MessageChannel();
+  const wishes = { wantsProgress: onProgress !== undefined, wantsSnapshots: onSnapshot !== undefined };
+  const call: Call = { name, recipe: problem.recipe, warnings: problem.warnings, options, ...wishes, port: port2 };
+  // Stopping ends the thread, which frees all that it holds.
+  const stop = new AbortController();
+  const abort = (): void => stop.abort(signal?.reason);
+  signal?.addEventListener("abort", abort);
+  const running = pool.run(call, { name: "runCall", transferList: [port2] as never, signal: stop.signal });
+  running.catch((cause: Error) =>
+    stop.abort(new RunError(`the worker thread has failed: ${cause.message}`, { cause })),
+  );
+  const fieldsOf = drawingReader(problem);
+  try {
+    for await (const [news] of on(port, "message", { signal: stop.signal })) {
+      const { progress, snapshot, ending } = news as News;
+      for (const entry of progress) if (!stop.signal.aborted) onProgress?.(entry);
+      stop.signal.throwIfAborted();
+      if (snapshot) {
+        const { drawing, ...moment } = snapshot;
+        await onSnapshot?.({ ...moment, fields: fieldsOf(drawing) });
+        port.postMessage(null);
+      }
+      if (!ending) continue;
+      await running;
+      idle.push(pool);
+      const error = ending.fault && errorOf(ending.fault, problem);
+      if (!ending.solution) {
+        if (error) throw error;
+        return { model: ending.model };
+      }
+      const { drawing, ...values } = ending.solution;
+      const solution = { ...values, fields: fieldsOf(drawing) };
+      if (error) throw new IncompleteRunError(error as RunError, solution);
+      return { solution };
+    }
+    throw new RunError("the worker thread has ended without a result");
+  } catch (error) {
+    throw stop.signal.aborted ? stop.signal.reason : error;
+  } finally {
+    signal?.removeEventListener("abort", abort);
+    stop.abort();
+    port.close();
+  }
+}
+
+/**
+ * Runs the full model, without holding up the event loop. States are streamed, so memory grows with the number of
+ * steps only by the outputs.
+ */
+export async function solve(problem: Problem, options: SolveOptions & ThreadOptions = {}): Promise<Solution> {
+  if (!takesWorker(options, () => !isSmall(problem))) return solveHere(problem, options);
+  const call = (): ReturnType<typeof callWorker> => callWorker("solve", problem, options);
+  // A call may wait in `onSnapshot` for another call, so those that have one never queue.
+  return (await (options.onSnapshot ? call() : inTurn(options.signal, call))).solution as Solution;
+}
+
+/**
+ * Builds a reduced model over the ranges of the problem's parameters, without holding up the event loop. Options
+ * override the problem's `reduce`.
+ */
+export async function reduce(problem: Problem, options: ReduceOptions & ThreadOptions = {}): Promise<ReducedModel> {
+  if (!takesWorker(options, () => true)) return reduceHere(problem, options);
+  const { model } = await inTurn(options.signal, () => callWorker("reduce", problem, options));
+  return openModel(model as Uint8Array);
+}
