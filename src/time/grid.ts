@@ -1,9 +1,29 @@
+import { InputError } from "../support/errors.js";
+
 export const MOST_STEPS = 50_000_000;
 /** Below this, step control would measure rounding. */
 export const SMALLEST_TOLERANCE = 1e-12;
 
 export function evenTimes(end: number, steps: number): Float64Array {
   return Float64Array.from({ length: steps + 1 }, (_, n) => (n === steps ? end : (end * n) / steps));
+}
+
+/** The shortest step, as a share of the run, whose square is still far from underflow. */
+const SHORTEST_SHARE = 1e-100;
+
+/** Even steps in s from 0 to 1, mapped by `grading`. A grading that is a constant r stands for s^r. */
+export function gradedTimes(end: number, steps: number, grading: (s: number) => number): Float64Array {
+  const exponent = grading(0) === grading(1) && grading(0) === grading(0.5) ? grading(0) : undefined;
+  const shares = evenTimes(1, steps).map((s) => (exponent === undefined ? grading(s) : s ** exponent));
+  const hint = "Give a positive number r for s^r, or a map such as s^2 that rises from 0 to 1.";
+  if (!(Math.abs(shares[0]) + Math.abs(shares[steps] - 1) <= 1e-9))
+    throw new InputError(`the grading must go from 0 to 1, but goes from ${shares[0]} to ${shares[steps]}`, { hint });
+  shares.fill(0, 0, 1).fill(1, steps);
+  const fault = shares.findIndex(
+    (share, n) => n > 0 && !(share - shares[n - 1] > Math.max(SHORTEST_SHARE, 1e-13 * share)),
+  );
+  if (fault > 0) throw new InputError(`the grading leaves step ${fault} of ${steps} no length`, { hint });
+  return shares.map((share) => end * share);
 }
 
 /** Whether two steps that end by `time` differ by no more than the rounding of the times. */

@@ -1,10 +1,14 @@
+import { traitsOf } from "../model/model.js";
 import { defineScheme } from "./define.js";
+import { SUM_OPTION } from "./memory/options.js";
+import { type Expander, type RuleStepper, ruleStepper } from "./memory/stepper.js";
+import { threeLevelRule } from "./memory/three-level-rule.js";
 import type { Scheme } from "./scheme.js";
 import type { Stepper } from "./stepper.js";
 import { addScaled, type System } from "./system.js";
 
 /** Solves for the increment. The first step is the same formula after a step of length zero. */
-function threeLevelStepper(system: System): Stepper {
+function linearStepper(system: System): Stepper {
   const [values, slope] = [system.initial(0), system.initial(1)];
   const [increment, known] = [system.newState(), system.newState()];
   const solved = new Float64Array(system.size);
@@ -42,12 +46,21 @@ function threeLevelStepper(system: System): Stepper {
   };
 }
 
+/** For a model with memory or nonlinear terms. With `expand`, a step is linearised once about the point that it gives. */
+export function threeLevelStepper(system: System, expand?: Expander): RuleStepper {
+  return ruleStepper(system, threeLevelRule, expand);
+}
+
 /** Central differences, with the stiffness on the mean of the outer levels (Luo and Teng, 2017; Wang et al., 2025). */
 export const threeLevel: Scheme = defineScheme({
   name: "three-level",
-  options: { load: { kind: "choice", choices: ["average", "center"], description: "How the load enters a step." } },
+  options: {
+    load: { kind: "choice", choices: ["average", "center"], description: "How the load enters a step." },
+    ...SUM_OPTION,
+  },
+  takes: ["caputo", "maxwell", "delay", "nonlinear"],
   equationOrder: 2,
   accuracy: () => 2,
   needsGivenSteps: () => true,
-  stepper: threeLevelStepper,
+  stepper: (system) => (traitsOf(system.model).length > 0 ? threeLevelStepper(system) : linearStepper(system)),
 });

@@ -1,0 +1,93 @@
+import { exactOrder } from "../../model/memory.js";
+import { timeOperatorsOf } from "../../model/model.js";
+import { InputError } from "../../support/errors.js";
+import { isSameStep } from "../grid.js";
+import type { Stepper } from "../stepper.js";
+import { addScaled, type System } from "../system.js";
+import { type Expansion, StepEquation } from "./equation.js";
+import { Operands } from "./operands.js";
+import type { Rule } from "./rule.js";
+
+export interface RuleStepper extends Stepper {
+  /** What the nonlinear terms have read in the last step, a whole state for each of their `reads`. */
+  readonly operands: readonly Float64Array[];
+}
+
+/** Gives the point about which the step that ends at `to` is linearised. Without one, the step iterates. */
+export type Expander = (to: number) => Expansion | undefined;
+
+function checkDelays({ model, run }: System): void {
+  const highest = (isDelayed: boolean): number =>
+    timeOperatorsOf(model)
+      .filter(({ delay }) => Boolean(delay) === isDelayed)
+      .reduce((order, time) => Math.max(order, exactOrder(time, run.parameters)), -1);
+  const [delayed, present] = [highest(true), highest(false)];
+  if (delayed <= present) return;
+  if (present <= 0) {
+    throw new InputError(
+      `every ${present < 0 ? "term" : "time derivative"} is delayed, so the past does not determine the present`,
+      {
+        hint: "Shift the time so that the highest derivative has no delay.",
+      },
+    );
+  }
+  run.log?.warn(
+    `A delayed derivative has the order ${delayed}, and no other exceeds ${present}. Such an equation amplifies ` +
+      "fast changes without bound, the more so the shorter the step.",
+  );
+}
+
+/** Whether the steps are so uneven that a factorisation serves only one of them. */
+function isGraded(times: Float64Array): boolean {
+  let changes = 0;
+  for (let n = 2; n < times.length; n++)
+    if (!isSameStep(times[n] - times[n - 1], times[n - 1] - times[n - 2], times[n])) changes++;
+  return changes > times.length / 2;
+}
+
+/** Takes the steps of a rule, for a model with any time operators and nonlinear terms. They must come in order. */
+export function ruleStepper(system: System, ruleOf: (system: System) => Rule, expand?: Expander): RuleStepper {
+  if (system.run.tolerance) {
+    throw new InputError("on this equation the scheme cannot pick its own steps", {
+      hint: 'Give "steps" or "step" in place of the tolerance, and "grading" for short steps at first.',
+    });
+  }
+  checkDelays(system);
+  const rule = ruleOf(system);
+  const { times, values } = rule;
+  const operands = new Operands(system, rule);
+  const equation = new StepEquation(system, (time) => operands.of(time), isGraded(times) ? 1 : undefined);
+  const increment = system.newState();
+  const free = increment.subarray(0, system.size);
+  const taken = new Float64Array(1);
+
+  const step = (weight: number, expansion?: Expansion): void => {
+    const n = taken[0]++;
+    system.prescribe(times[n + 1], 0, increment.fill(0));
+    for (let i = system.size; i < values.length; i++) increment[i] -= values[i];
+    operands.prepare(n, increment);
+    if (weight > 0) {
+      rule.addLoad(n, free);
+      equation.solve(rule.at(n), values, free, expansion);
+      if (weight !== 1) addScaled(free, weight - 1, free);
+    }
+    operands.accept(n, free);
+    addScaled(values, 1, increment);
+    system.prescribe(times[n + 1], 0, values);
+    rule.accept(n, increment);
+  };
+
+  return {
+    state: rule.state ?? { values },
+    memory: [values, taken, ...rule.memory, ...operands.memory],
+    operands: equation.reads.map(({ known }) => known),
+    advance(_, to) {
+      if (rule.prelude !== undefined && taken[0] === 0) step(rule.prelude);
+      step(1, expand?.(to));
+    },
+    dispose() {
+      equation.dispose();
+      rule.dispose?.();
+    },
+  };
+}
