@@ -15,7 +15,7 @@ export interface Evaluator {
 }
 
 interface Instruction {
-  readonly operation: Operation | "signal";
+  readonly operation: Operation | "signal" | "reciprocal" | "root";
   readonly apply: (a: number, b: number, c: number) => number;
   readonly target: number;
   /** Three registers; an operation with fewer arguments has its last one repeated. */
@@ -29,7 +29,8 @@ function runBlock({ operation, apply }: Instruction, args: Float64Array[], out: 
   const [a, b, c] = args;
   if (operation === "add") for (let i = 0; i < count; i++) out[i] = a[i] + b[i];
   else if (operation === "multiply") for (let i = 0; i < count; i++) out[i] = a[i] * b[i];
-  else if (operation === "power") for (let i = 0; i < count; i++) out[i] = quickPower(a[i], b[i]);
+  else if (operation === "reciprocal") for (let i = 0; i < count; i++) out[i] = 1 / a[i];
+  else if (operation === "root") for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]);
   else if (operation === "exp") for (let i = 0; i < count; i++) out[i] = Math.exp(a[i]);
   else if (operation === "sin") for (let i = 0; i < count; i++) out[i] = Math.sin(a[i]);
   else if (operation === "cos") for (let i = 0; i < count; i++) out[i] = Math.cos(a[i]);
@@ -39,16 +40,17 @@ function runBlock({ operation, apply }: Instruction, args: Float64Array[], out: 
   else for (let i = 0; i < count; i++) out[i] = apply(a[i], b[i], c[i]);
 }
 
-function quickPower(base: number, exponent: number): number {
-  if (exponent === 2) return base * base;
-  if (exponent === -1) return 1 / base;
-  if (exponent === 3) return base * base * base;
-  return exponent === 0.5 ? Math.sqrt(base) : base ** exponent;
+/** Up to this, a whole or half power is a few products, and loses a few ulps at most. */
+const LARGEST_EXPANDED_POWER = 8;
+
+function isExpanded(exponent: number): boolean {
+  return exponent !== 0 && Number.isInteger(2 * exponent) && Math.abs(exponent) <= LARGEST_EXPANDED_POWER;
 }
 
 class Program implements Evaluator {
   private readonly instructions: Instruction[] = [];
   private readonly symbols: { name: string; target: number }[] = [];
+  private readonly emitted = new Map<string, number>();
   private readonly results: number[];
   private readonly scalars: number[] = [];
   private readonly blocks: Float64Array[] = [];
@@ -66,6 +68,9 @@ class Program implements Evaluator {
         return this.emit("signal", [recur(symbol(TIME))], (time) => sampleAt(samples, isSlope, time));
       }
       const { operation } = expression;
+      const [base, exponent] = expression.args;
+      if (operation === "power" && exponent.kind === "constant" && isExpanded(exponent.value))
+        return this.raise(recur(base), exponent.value);
       const apply = implementation(operation);
       const args = expression.args.map(recur);
       const chained = operation === "add" || operation === "multiply";
@@ -74,8 +79,22 @@ class Program implements Evaluator {
     this.results = expressions.map((expression) => register(expression));
   }
 
+  private raise(base: number, exponent: number): number {
+    if (exponent === 1) return base;
+    if (exponent < 0) return this.emit("reciprocal", [this.raise(base, -exponent)], (x) => 1 / x);
+    if (exponent === 0.5) return this.emit("root", [base], Math.sqrt);
+    const part = Number.isInteger(exponent) ? Math.floor(exponent / 2) : 0.5;
+    const factors = [this.raise(base, part), this.raise(base, exponent - part)];
+    return this.emit("multiply", factors, implementation("multiply"));
+  }
+
+  /** Sums and products that begin alike, and powers of one base, share their instructions. */
   private emit(operation: Instruction["operation"], [a, b = a, c = b]: number[], apply: Instruction["apply"]): number {
+    const key = `${operation} ${a} ${b} ${c}`;
+    const known = operation === "signal" ? undefined : this.emitted.get(key);
+    if (known !== undefined) return known;
     const target = this.scalars.push(0) - 1;
+    this.emitted.set(key, target);
     this.instructions.push({ operation, apply, target, args: [a, b, c] });
     return target;
   }

@@ -34,6 +34,16 @@ describe("the tables after Li, Wu and Zhu (2020)", () => {
     expectWithin(Math.hypot(...error.subarray(1, 21)) / Math.sqrt(20), row.toOne, 0.05);
     expectWithin(Math.hypot(...error.subarray(1)) / Math.sqrt(100), row.toFive, 0.05);
   });
+
+  // The quartic rows are accurate enough to need the table's own steps.
+  test.each(rowsOf("elastic-swirl").filter(({ cells, degree }) => cells === 32 && degree < 4))(
+    "swirl on 32 spans: degree $degree",
+    async ({ degree, cells, toOne }) => {
+      const set = { "space.degree": degree, "domain.cells": cells, "time.step": degree === 2 ? 0.04 : 0.02 };
+      const { error } = (await solve(await example("elastic-swirl", set))).outputs;
+      expectWithin(Math.hypot(...error.subarray(1)) / Math.sqrt(error.length - 1), toOne, 0.05);
+    },
+  );
 });
 
 test("a rigid motion of a curved solid has no stress", async () => {
