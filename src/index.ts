@@ -1,3 +1,8 @@
+export { reduce, solve, type ThreadOptions } from "./batch/background.js";
+export type { Design } from "./batch/design.js";
+export type { Placement } from "./batch/farm.js";
+export type { SlurmOptions } from "./batch/slurm/jobs.js";
+export { cancelSweep, type Sweep, type SweepOptions, type SweepPoint, sweep } from "./batch/sweep.js";
 export type { Problem } from "./equation/problem.js";
 export type { Mesh } from "./geometry/mesh.js";
 export { parseGmsh } from "./io/gmsh/parse.js";
@@ -14,7 +19,7 @@ export type { ErrorNorms } from "./space/discretization.js";
 export type { Field, Fields } from "./space/fields.js";
 export { type CheckOptions, type CheckResult, check } from "./study/check.js";
 export { type Modes, type ModesOptions, modes } from "./study/modes.js";
-export { type ReduceOptions, reduce } from "./study/reduce.js";
-export { IncompleteRunError, type Snapshot, type Solution, type SolveOptions, solve } from "./study/solve.js";
+export type { ReduceOptions } from "./study/reduce.js";
+export { IncompleteRunError, type Snapshot, type Solution, type SolveOptions } from "./study/solve.js";
 export { ChronopdeError, InputError, type Place, RunError, SingularMatrixError } from "./support/errors.js";
 export type { Progress, RunControl } from "./support/progress.js";

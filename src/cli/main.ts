@@ -11,6 +11,7 @@ import { modesCommand } from "./commands/modes.js";
 import { queryCommand } from "./commands/query.js";
 import { reduceCommand } from "./commands/reduce.js";
 import { solveCommand } from "./commands/solve.js";
+import { sweepCommand } from "./commands/sweep.js";
 import { ProgressLine } from "./progress.js";
 import { printable } from "./text.js";
 
@@ -20,6 +21,7 @@ const COMMANDS: readonly CommandSpec[] = [
   queryCommand,
   checkCommand,
   modesCommand,
+  sweepCommand,
   examplesCommand,
   doctorCommand,
 ];

@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { streamTable } from "../io/csv.js";
 import { csvLine } from "../io/csv-text.js";
 import { checkNotAnInput, PendingFile } from "../io/files.js";
-import { bindParameters, rangeFaults } from "../model/parameters.js";
+import { streamPoints } from "../io/points.js";
+import { rangeFaults } from "../model/parameters.js";
 import type { ReducedModel } from "../reduce/reduced-model.js";
-import { InputError, type Place, withPlace } from "../support/errors.js";
+import { type Place, withPlace } from "../support/errors.js";
 import type { RunControl } from "../support/progress.js";
 import type { Report } from "./command.js";
 import { answerJson, type QueryFlags } from "./commands/query.js";
@@ -28,22 +28,7 @@ async function* pointsOf(
   { model, given, points }: Batch,
   { extrapolate }: QueryFlags,
 ): AsyncGenerator<{ values: Record<string, number>; place: Place }> {
-  const known = model.parameters.map(({ name }) => name);
-  let keys: string[] | undefined;
-  for await (const { names, values: cells, line } of streamTable(points)) {
-    const place = { file: points, line };
-    if (!keys) {
-      const alike = (name: string): string[] => known.filter((other) => other.toLowerCase() === name.toLowerCase());
-      keys = names.map((name) => (alike(name).length === 1 ? alike(name)[0] : name));
-      if (keys.length === 0 || new Set(keys).size < keys.length) {
-        throw new InputError("a header must name each column once", {
-          place,
-          hint: `The parameters are ${known.join(", ")}.`,
-        });
-      }
-    }
-    const row = Object.fromEntries(keys.map((name, column) => [name, cells[column]]));
-    const values = withPlace(place, () => bindParameters(model.parameters, { ...given, ...row }));
+  for await (const { values, place } of streamPoints(points, model.parameters, given)) {
     withPlace(place, () => rangeFaults(model.parameters, values, extrapolate));
     yield { values, place };
   }

@@ -50,6 +50,14 @@ export interface ReduceSettings {
   readonly modes?: number;
 }
 
+/** Plain data from which a problem can be made again, in another thread or process. */
+export interface Recipe {
+  readonly definition: Readonly<Record<string, unknown>>;
+  readonly folder: string;
+  /** The data files as they were read, by their absolute paths. */
+  readonly contents: ReadonlyMap<string, Uint8Array>;
+}
+
 /** A checked problem, ready to solve or reduce. */
 export interface Problem {
   readonly title: string;
@@ -96,8 +104,8 @@ export interface Problem {
   readonly accelerate?: OptionValues;
   /** @internal */
   readonly inverse: OptionValues;
-  /** @internal Plain data from which `defineProblem` makes the problem again, in another thread or process. */
-  readonly recipe: { readonly definition: Readonly<Record<string, unknown>>; readonly folder: string };
+  /** @internal */
+  readonly recipe: Recipe;
   /** @internal The problem with other values for some keys, named as in `LoadOptions.set`. */
   revised(set: Readonly<Record<string, unknown>>): Problem;
   /** @internal The same for problems with the same discrete model, however they were written. */

@@ -71,6 +71,11 @@ export function timeOrder(model: Model): number {
   return Math.max(0, ...timeOperatorsOf(model).map((time) => orderOf(time)));
 }
 
+/** Whether the state at one time does not depend on that at any other. */
+export function isStatic(model: Model): boolean {
+  return timeOperatorsOf(model).every((time) => time.order === 0 && !hasMemory(time));
+}
+
 /** What a model may have that not every method takes. */
 export type Trait = "caputo" | "maxwell" | "delay" | "nonlinear";
 

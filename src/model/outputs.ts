@@ -19,7 +19,9 @@ export type Measurement = { readonly symbol: string } & (
   | /** Any other number, which takes the full model to compute. */ {
       readonly kind: "general";
       readonly description: string;
-      measure(state: Float64Array, bindings: Bindings): number;
+      /** 1 if it reads the state's `rate` too. */
+      readonly order?: number;
+      measure(state: Float64Array, bindings: Bindings, rate?: Float64Array): number;
     }
 );
 
@@ -53,5 +55,5 @@ export function measurementWidth(measurement: Measurement): number {
 
 /** The time derivative of the state that a measurement reads. */
 export function measurementOrder(measurement: Measurement): number {
-  return "order" in measurement ? measurement.order : 0;
+  return "order" in measurement ? (measurement.order ?? 0) : 0;
 }

@@ -161,7 +161,7 @@ class RateWindow {
 
   constructor(
     private readonly order: number,
-    private readonly receive: (rate: Float64Array) => void,
+    private readonly receive: (rate: Float64Array, vector: Float64Array, time: number) => void,
   ) {}
 
   push(time: number, vector: Float64Array): void {
@@ -184,7 +184,7 @@ class RateWindow {
         const vector = this.vectors[k];
         for (let i = 0; i < rate.length; i++) rate[i] += weight * vector[i];
       }
-      this.receive(rate);
+      this.receive(rate, this.vectors[this.served], this.times[this.served]);
     }
   }
 }
@@ -213,7 +213,14 @@ class Channel {
     const wanted = measurementOrder(this.measurement);
     const given = Math.min(wanted, derivatives.length - 1);
     this.missingOrder = wanted - given;
-    if (this.missingOrder > 0 && this.measurement.kind === "quadratic") {
+    const { measurement } = this;
+    if (wanted > 0 && measurement.kind === "general") {
+      const take = (rate: Float64Array, state: Float64Array, time: number): void =>
+        this.tape.append([measurement.measure(state, { ...bindings, [TIME]: time }, rate)]);
+      if (given === 0) this.window ??= new RateWindow(1, take);
+      if (this.window) this.window.push(bindings[TIME], derivatives[0]);
+      else take(derivatives[1], derivatives[0], bindings[TIME]);
+    } else if (this.missingOrder > 0 && measurement.kind === "quadratic") {
       this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
       this.window.push(bindings[TIME], derivatives[given]);
     } else this.tape.append(this.measure(derivatives[given], bindings));

@@ -3,7 +3,7 @@ import type { Problem } from "../equation/problem.js";
 import { checkForwardDiffusion, samplingBindings } from "../equation/signs.js";
 import type { Bindings } from "../expression/compile.js";
 import { type Expression, isZero, TIME } from "../expression/tree.js";
-import { type Model, timeOrder } from "../model/model.js";
+import { isStatic, type Model, timeOrder } from "../model/model.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
 import type { Scheme } from "../time/scheme.js";
@@ -36,23 +36,23 @@ function hasFluxAndMovingValues({ atoms, conditions, outputs }: Problem): boolea
 /** The plan of a full solve, which may pick its own steps and report between them. */
 export function planSolve(problem: Problem, model: Model): Plan {
   const { time, placeOf } = problem;
-  const steadyObjection = !time || timeOrder(model) === 0 ? steady.objection(model) : undefined;
+  const steadyObjection = !time || isStatic(model) ? steady.objection(model) : undefined;
   if (steadyObjection)
     throw new InputError(`a steady solve does not fit: ${steadyObjection}`, { place: placeOf("equation") });
   if (!time) return { scheme: steady, times: Float64Array.of(0), options: {}, warnings: [] };
   const { times, tolerance, points } = time;
-  if (timeOrder(model) === 0) {
+  if (isStatic(model)) {
     const warnings = ["The equation has no time derivative, so the steady problem is solved at each time."];
     return { scheme: steady, times: points ?? times, options: {}, warnings };
   }
   if (time.scheme !== undefined && schemeNamed(time.scheme).equationOrder === 2 && hasLostInertia(problem, model)) {
-    const scheme = chooseScheme(model);
+    const scheme = chooseScheme(model, undefined, times);
     const warning =
       "The coefficient of dtt is zero, so the equation is of first order in time: " +
       `${scheme.name} is used in place of ${time.scheme}, and an initial rate has no effect.`;
     return { scheme, times, tolerance, points, options: resolveOptions(scheme.options, {}), warnings: [warning] };
   }
-  const scheme = withPlace(placeOf("time", "scheme"), () => chooseScheme(model, time.scheme));
+  const scheme = withPlace(placeOf("time", "scheme"), () => chooseScheme(model, time.scheme, times));
   const options = resolveOptions(scheme.options, time.options, (name) => placeOf("time", name));
   const warnings = unusedOptions(scheme.options, time.options, `the scheme ${scheme.name}`);
   if (scheme.trailsBoundary && hasFluxAndMovingValues(problem)) {

@@ -64,6 +64,8 @@ export interface Scheme {
   readonly equationOrder: number;
   /** True for a scheme whose free unknowns trail moving prescribed values by O(h²), which a reaction magnifies. */
   readonly trailsBoundary?: boolean;
+  /** True for a scheme that takes only steps of one length. */
+  readonly needsEvenSteps?: boolean;
   /** Why the scheme cannot run this model, or nothing if it can. */
   objection(model: Model): string | undefined;
   /** Yields the state at each time, the initial one first. Leaving the loop early frees the factorisations. */

@@ -1,14 +1,17 @@
-import { type Model, timeOrder } from "../model/model.js";
+import { isStatic, type Model, timeOrder } from "../model/model.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { bdf2 } from "./bdf2.js";
 import { convolution } from "./convolution/scheme.js";
 import { convolvedAction } from "./convolved-action.js";
 import { generalizedAlpha } from "./generalized-alpha.js";
+import { isEven } from "./grid.js";
 import { hermite } from "./hermite.js";
 import { imexEuler } from "./imex-euler.js";
 import { jquad } from "./jquad.js";
 import { leapfrog } from "./leapfrog.js";
+import { withDelays, withMemory } from "./memory/classical.js";
+import { fractionalBdf2, grunwald, l1, l1Averaged } from "./memory/fractional.js";
 import { newmark } from "./newmark.js";
 import { parabolic } from "./parabolic.js";
 import type { Scheme } from "./scheme.js";
@@ -21,14 +24,15 @@ import { wilson } from "./wilson.js";
 
 /** In order of preference: the first that can run a model is its default. */
 export const SCHEMES: readonly Scheme[] = [
-  bdf2,
-  crankNicolson,
-  backwardEuler,
-  theta,
+  ...[bdf2, crankNicolson, backwardEuler, theta].map(withDelays),
   parabolic,
   imexEuler,
   generalizedAlpha,
-  newmark,
+  withMemory(newmark),
+  fractionalBdf2,
+  l1Averaged,
+  l1,
+  grunwald,
   wilson,
   threeLevel,
   leapfrog,
@@ -52,9 +56,11 @@ export function schemeNamed(name: string): Scheme {
 }
 
 /** The scheme of this name, or the default one, provided that it can run the model. */
-export function chooseScheme(model: Model, name?: string): Scheme {
-  const suitable = SCHEMES.filter((scheme) => !scheme.objection(model));
-  const scheme = name === undefined ? (timeOrder(model) === 0 ? steady : suitable[0]) : schemeNamed(name);
+export function chooseScheme(model: Model, name?: string, times?: Float64Array): Scheme {
+  const suitable = SCHEMES.filter(
+    (scheme) => !scheme.objection(model) && !(scheme.needsEvenSteps && times && !isEven(times)),
+  );
+  const scheme = name === undefined ? (isStatic(model) ? steady : suitable[0]) : schemeNamed(name);
   if (!scheme) throw new InputError(`no scheme can run an equation of order ${timeOrder(model)} in time`);
   const objection = scheme.objection(model);
   if (!objection) return scheme;

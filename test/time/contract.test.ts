@@ -70,8 +70,9 @@ const errorOf = async (definition: ProblemDefinition): Promise<number> =>
 const alternating = (steps: number): number[] =>
   Array.from({ length: steps }, (_, n) => (n % 2 ? n + 1 : n + 0.8) / steps);
 
-/** The scheme convolution takes neither steps nor damping, and has tests of its own. */
-const STEPPERS = SCHEMES.filter(({ name }) => name !== "convolution");
+/** These have tests of their own: convolution takes neither steps nor damping, and the others are for memory. */
+const APART = ["convolution", "fractional-bdf2", "l1-averaged", "l1", "grunwald"];
+const STEPPERS = SCHEMES.filter(({ name }) => !APART.includes(name));
 
 describe.each(STEPPERS.map(({ name, equationOrder }) => [name, equationOrder] as const))("%s", (scheme, order) => {
   const accuracy = ORDERS[scheme] ?? 2;

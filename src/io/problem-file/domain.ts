@@ -77,7 +77,7 @@ function readPredicate(reader: Reader, text: string, path: KeyPath): (points: Fl
   };
 }
 
-function readGrading(reader: Reader, raw: RawScalar, path: KeyPath): Grading {
+export function readGrading(reader: Reader, raw: RawScalar, path: KeyPath): Grading {
   const map = reader.at(path, () =>
     asScalar(reader.value(raw, path, { names: new Map([["s", symbol("s")]]) }), "a grading"),
   );

@@ -1,12 +1,12 @@
 import { dirname, resolve } from "node:path";
-import type { Problem } from "../../equation/problem.js";
+import type { Problem, Recipe } from "../../equation/problem.js";
 import { Scope } from "../../equation/scope.js";
 import { samplingBindings } from "../../equation/signs.js";
 import { bindParameters } from "../../model/parameters.js";
 import { ACCELERATE_OPTIONS } from "../../reduce/accelerate/options.js";
 import { INVERSE_OPTIONS } from "../../study/inverse/options.js";
 import { NONLINEAR_OPTIONS } from "../../time/nonlinear/options.js";
-import { readText } from "../files.js";
+import { keepingFiles, readText } from "../files.js";
 import { readBoundary } from "./boundary.js";
 import { checkDefinitions, declareNames, readParameters } from "./definitions.js";
 import { keyLocator, type Locator, parseYaml } from "./document.js";
@@ -44,7 +44,7 @@ function scopeOf({ unknowns = ["u"], matrices }: ProblemData, dimension: number,
   return new Scope(dimension, declared, Boolean(matrices));
 }
 
-function buildProblem(data: ProblemData, origin: Origin): Problem {
+function buildProblem(data: ProblemData, origin: Origin, contents: Recipe["contents"]): Problem {
   checkKind(data, origin);
   const outline = data.domain ? outlineDomain(data, origin) : undefined;
   const scope = scopeOf(data, outline?.dimension ?? 0, origin.locate);
@@ -96,8 +96,9 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
     nonlinear: readOptions(reader, data.nonlinear ?? {}, NONLINEAR_OPTIONS, "nonlinear"),
     accelerate: data.accelerate ? readOptions(reader, data.accelerate, ACCELERATE_OPTIONS, "accelerate") : undefined,
     inverse: readOptions(reader, data.inverse ?? {}, INVERSE_OPTIONS, "inverse"),
-    recipe: { definition: data, folder: resolve(origin.folder) },
-    revised: (set: LoadOptions["set"]) => problemFrom(data, { ...origin, files: [...origin.files] }, { set }),
+    recipe: { definition: data, folder: resolve(origin.folder), contents },
+    revised: (set: LoadOptions["set"]) =>
+      keepingFiles(() => problemFrom(data, { ...origin, files: [...origin.files] }, { set }), new Map(contents)),
     placeOf: (...path: (string | number)[]) => origin.locate(path),
   };
   let fingerprint: string | undefined;
@@ -112,7 +113,7 @@ function buildProblem(data: ProblemData, origin: Origin): Problem {
 
 function problemFrom(raw: unknown, origin: Origin, { set = {} }: LoadOptions): Problem {
   const { data, locate } = applyOverrides(raw, origin.locate, set);
-  return buildProblem(validate(data, locate), { ...origin, locate });
+  return keepingFiles((contents) => buildProblem(validate(data, locate), { ...origin, locate }, contents));
 }
 
 /** A problem from the keys that a problem file has. */

@@ -125,6 +125,7 @@ export const problemSchema = z.strictObject({
     steps: scalar,
     step: scalar,
     tolerance: scalar.describe("In place of a step: the relative error by which the run picks its own steps."),
+    grading: scalar.describe("Crowds the steps: a map of s in [0, 1] onto itself, or a number r for s^r."),
     points: z.array(scalar).min(1),
     scheme: namesOf(SCHEMES),
   }).describe("The times and the scheme. Without it the steady problem is solved."),

@@ -1,8 +1,9 @@
 import type { Problem, ReduceSettings, SpaceSettings, TimeSettings } from "../../equation/problem.js";
 import { SPACE_METHODS, spaceMethodNamed } from "../../space/methods.js";
 import { type OptionSpecs, type OptionValues, resolveOptions, unusedOptions } from "../../support/options.js";
-import { evenTimes, MOST_STEPS, SMALLEST_TOLERANCE } from "../../time/grid.js";
+import { evenTimes, gradedTimes, MOST_STEPS, SMALLEST_TOLERANCE } from "../../time/grid.js";
 import { SCHEMES } from "../../time/schemes.js";
+import { readGrading } from "./domain.js";
 import type { Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
 
@@ -37,6 +38,12 @@ function readTimes(reader: Reader, data: TimeData): Pick<TimeSettings, "times" |
   const { end, steps, step } = data;
   const points = data.points && listedTimes(reader, data.points);
   const given = [steps, step, data.tolerance].filter((other) => other !== undefined).length;
+  if (data.grading !== undefined && steps === undefined)
+    reader.fail(
+      ["time", "grading"],
+      'a grading needs "end" and "steps"',
+      "For example: time: {end: 1, steps: 100, grading: 3}",
+    );
   if (points && end === undefined && given === 0) return { times: points };
   if (end === undefined || given !== 1) {
     reader.fail(
@@ -64,7 +71,10 @@ function readTimes(reader: Reader, data: TimeData): Pick<TimeSettings, "times" |
       : stepsOfLength(reader, last, reader.positive(step, ["time", "step"]));
   if (count > MOST_STEPS)
     reader.fail(["time"], `this makes ${count} steps, and the limit is ${MOST_STEPS}`, "Take longer steps.");
-  return { times: evenTimes(last, count), points };
+  if (data.grading === undefined) return { times: evenTimes(last, count), points };
+  const path = ["time", "grading"];
+  const map = readGrading(reader, data.grading, path);
+  return { times: reader.at(path, () => gradedTimes(last, count, map)), points };
 }
 
 export function readTime(reader: Reader, { time }: ProblemData): TimeSettings | undefined {

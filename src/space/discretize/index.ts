@@ -15,6 +15,7 @@ import { type Space, VALUE } from "../space.js";
 import { derivedFields } from "./derived-fields.js";
 import { errorMeter } from "./errors.js";
 import { residualEntries, sortedForms } from "./forms.js";
+import { historySource, requireHistory, withHistory } from "./history.js";
 import { initialSources } from "./initial.js";
 import { StateLayout } from "./layout.js";
 import { discretizeMatrices } from "./matrices/index.js";
@@ -71,7 +72,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   const setting = settingOf(problem, mesh, parameters);
   const method = spaceMethodNamed(problem.space.method);
   const derived = { derivedFields: derivedFields(setting) };
-  if (method.discretize) return { ...derived, ...method.discretize(setting) };
+  if (method.discretize) return requireHistory(problem, { ...derived, ...method.discretize(setting) });
   const { space, layout } = setting;
   const { operator, load, nonlinear } = sortedForms(residualEntries(setting), problem.atoms);
   const model: Model = {
@@ -87,7 +88,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
     positions: layout.freePositions(space.positions),
   };
   return {
-    model,
+    model: withHistory(model, () => historySource(setting)),
     ...derived,
     warnings: [...space.warnings, ...lockingWarnings(setting)],
     l2Product() {

@@ -18,7 +18,7 @@ import type { Outputs } from "../../model/outputs.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { VALUE } from "../space.js";
 import { energyOf, stateTerms } from "./energy.js";
-import { fluxFunctional } from "./flux.js";
+import { measuredFlux } from "./flux.js";
 import { fieldParts } from "./forms.js";
 import { type FunctionalEntry, Measurements } from "./measurements.js";
 import { atPoint } from "./point-loads.js";
@@ -51,9 +51,7 @@ class OutputLowering {
   private lowerAtom(atom: Exclude<Atom, FieldAtom>): Expression {
     if (atom.kind === "divergence") throw new InputError("an output cannot take second derivatives in space");
     if (atom.kind === "flux")
-      return this.measurements.linear(
-        fluxFunctional(this.setting, atom.field, atom.facets ?? this.setting.space.mesh.boundary),
-      );
+      return measuredFlux(this.setting, atom.field, atom.facets ?? this.setting.space.mesh.boundary, this.measurements);
     if (atom.kind === "energy") return energyOf(stateTerms(this.setting, atom), this.measurements);
     const measure = { ...atom, operands: atom.operands.map(this.setting.bind) };
     if (measure.kind === "point") return this.pointValue(measure);

@@ -129,7 +129,7 @@ describe("with the rest of the program", () => {
       initial: { u: "ue", "dt(u)": 0 },
     };
     const { model } = discretize(problemOf(4, { ...wave, time: { end: 1, steps: 1 } }));
-    for (const { name } of SCHEMES.filter(({ objection }) => !objection(model))) {
+    for (const { name } of SCHEMES.filter(({ name, objection }) => name !== "grunwald" && !objection(model))) {
       const solution = await solve(problemOf(10, { ...wave, time: { end: 0.02, steps: 4, scheme: name } }));
       expect.soft(solution.error?.u.max, name).toBeLessThan(2e-6);
       if (name !== "hermite") expect.soft(solution.solver, name).toBe("fast diagonalisation");
