@@ -195,6 +195,15 @@ export interface Rates {
   readonly acceleration?: Float64Array;
 }
 
+/** A state in a small basis, which can be measured without the mesh. */
+export interface Projection {
+  /** How many time derivatives it has. */
+  readonly rates: number;
+  /** Measures one of the derivatives, or gives nothing if that takes the whole vector. */
+  measure(measurement: Measurement, order: number): ArrayLike<number> | undefined;
+  expand(order: number): Float64Array;
+}
+
 /** One measurement over a run. It reads the highest derivative that it can use, and differences make up the rest. */
 class Channel {
   private readonly tape = new Tape();
@@ -209,9 +218,9 @@ class Channel {
     this.measure = measurer(measurement, algebra);
   }
 
-  record(bindings: Bindings, derivatives: readonly Float64Array[]): void {
+  record(bindings: Bindings, state: Projection): void {
     const wanted = measurementOrder(this.measurement);
-    const given = Math.min(wanted, derivatives.length - 1);
+    const given = Math.min(wanted, state.rates);
     this.missingOrder = wanted - given;
     const { measurement } = this;
     if (wanted > 0 && measurement.kind === "general") {
@@ -222,8 +231,8 @@ class Channel {
       else take(derivatives[1], derivatives[0], bindings[TIME]);
     } else if (this.missingOrder > 0 && measurement.kind === "quadratic") {
       this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
-      this.window.push(bindings[TIME], derivatives[given]);
-    } else this.tape.append(this.measure(derivatives[given], bindings));
+      this.window.push(bindings[TIME], state.expand(given));
+    } else this.tape.append(state.measure(this.measurement, given) ?? this.measure(state.expand(given), bindings));
   }
 
   finish(times: Float64Array): Series {
@@ -248,10 +257,18 @@ export class OutputRecorder {
 
   /** Every state of a run must come with the same rates. */
   record(time: number, state: Float64Array, { velocity, acceleration }: Rates = {}): void {
+    const derivatives = !velocity ? [state] : acceleration ? [state, velocity, acceleration] : [state, velocity];
+    this.recordProjection(time, {
+      rates: derivatives.length - 1,
+      measure: () => undefined,
+      expand: (order) => derivatives[order],
+    });
+  }
+
+  recordProjection(time: number, state: Projection): void {
     this.times.append([time]);
     const bindings = { ...this.parameters, [TIME]: time };
-    const derivatives = !velocity ? [state] : acceleration ? [state, velocity, acceleration] : [state, velocity];
-    for (const channel of this.channels) channel.record(bindings, derivatives);
+    for (const channel of this.channels) channel.record(bindings, state);
   }
 
   finish(): OutputSeries & { times: Float64Array } {
