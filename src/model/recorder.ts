@@ -227,8 +227,8 @@ class Channel {
       const take = (rate: Float64Array, state: Float64Array, time: number): void =>
         this.tape.append([measurement.measure(state, { ...bindings, [TIME]: time }, rate)]);
       if (given === 0) this.window ??= new RateWindow(1, take);
-      if (this.window) this.window.push(bindings[TIME], derivatives[0]);
-      else take(derivatives[1], derivatives[0], bindings[TIME]);
+      if (this.window) this.window.push(bindings[TIME], state.expand(0));
+      else take(state.expand(1), state.expand(0), bindings[TIME]);
     } else if (this.missingOrder > 0 && measurement.kind === "quadratic") {
       this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
       this.window.push(bindings[TIME], state.expand(given));

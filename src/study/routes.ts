@@ -1,8 +1,9 @@
 import type { State } from "../time/scheme.js";
+import { accelerated } from "./accelerate.js";
 import type { Journey, Route } from "./route.js";
 
 /** The first that gives states is taken. */
-const ROUTES: readonly Route[] = [];
+const ROUTES: readonly Route[] = [accelerated];
 
 export function statesOf(journey: Journey): Iterable<State> | AsyncIterable<State> {
   for (const route of ROUTES) {

@@ -9,7 +9,7 @@ import { discretize } from "../space/discretize/index.js";
 import { type Fields, fieldsOf } from "../space/fields.js";
 import { RunError } from "../support/errors.js";
 import { pacer, type RunControl } from "../support/progress.js";
-import type { RunSummary } from "../time/scheme.js";
+import type { RunSummary, State } from "../time/scheme.js";
 import { checkWellPosed, explained, planSolve } from "./plan.js";
 import { statesOf } from "./routes.js";
 
@@ -82,14 +82,14 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
   const { algebra } = model;
   let [solver, step, now] = ["", 0, 0];
   let drawing: Picture | undefined;
-  let last: Float64Array = new Float64Array(0);
+  let last: Pick<State, "values"> = { values: new Float64Array(0) };
   let summary: RunSummary = {};
   let error: Solution["error"];
   let peakError: Solution["error"];
   const fields = (): Fields => {
     drawing ??= picture();
-    const { mesh, fields } = fieldsOf(drawing, algebra, last);
-    return { mesh, fields: [...fields, ...(derivedFields?.(last, { ...parameters, [TIME]: now }) ?? [])] };
+    const { mesh, fields } = fieldsOf(drawing, algebra, last.values);
+    return { mesh, fields: [...fields, ...(derivedFields?.(last.values, { ...parameters, [TIME]: now }) ?? [])] };
   };
   const log = {
     warn: (message: string): void => void warnings.add(message),
@@ -133,10 +133,11 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
       run: settings,
       signal: options.signal,
     })) {
-      const { time, values } = state;
-      [last, now] = [values, time];
-      recorder.record(time, values, state);
-      error = errors?.(values, { ...parameters, [TIME]: time });
+      const { time, projection } = state;
+      [last, now] = [state, time];
+      if (projection) recorder.recordProjection(time, projection);
+      else recorder.record(time, state.values, state);
+      error = errors?.(state.values, { ...parameters, [TIME]: time });
       peakError = error && largerErrors(error, peakError);
       await options.onSnapshot?.({ time, step, isLast: time === reported.at(-1), fields });
       await pace({ stage: "stepping", done: step++, total });

@@ -1,7 +1,7 @@
 import type { Bindings } from "../expression/compile.js";
 import type { SolverOptions } from "../linalg/algebra.js";
 import type { Model } from "../model/model.js";
-import type { Rates } from "../model/recorder.js";
+import type { Projection, Rates } from "../model/recorder.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import type { Stepper } from "./stepper.js";
 import type { System } from "./system.js";
@@ -12,6 +12,8 @@ export interface State extends Rates {
   readonly values: Float64Array;
   /** The free unknowns halfway through the last step, for a scheme that is a parabola over each step. */
   readonly middle?: Float64Array;
+  /** For a state in a small basis. Reading its `values` or its rates expands them, which this spares the outputs. */
+  readonly projection?: Projection;
 }
 
 /** What a run has found out about itself, which becomes part of the solution. */
