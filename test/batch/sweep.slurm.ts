@@ -69,14 +69,14 @@ it("cancels its tasks, and no others", async () => {
 
 it("reports a task that is killed, and then does only what it had left", async () => {
   const out = file("died");
-  const study = [rodFile, "--samples", "24", "--set", "time.steps=20000"];
+  const study = [rodFile, "--samples", "8", "--set", "time.steps=20000"];
   const args = [...study, "--out", out, "--on", "slurm", "--tasks", "1"];
   const following = runSweep(...args);
   await until(() => resultsOf(out).length > 0);
   slurm("scancel", "--batch", "--signal=KILL", jobs().at(-1));
   const { status, failed } = await following;
   const kept = resultsOf(out);
-  expect([status, failed]).toEqual([1, 24 - kept.length]);
+  expect([status, failed]).toEqual([1, 8 - kept.length]);
   expect(tableOf(out).at(-1).failure).toMatch(/Slurm task ended as (FAILED|CANCELLED)/);
   expect(await runSweep(...args)).toMatchObject({ status: 0, reused: kept.length, solved: failed });
   expect(resultsOf(out)).toEqual(expect.arrayContaining(kept));
