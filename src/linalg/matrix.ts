@@ -19,10 +19,30 @@ export interface SparseMatrix {
   readonly values: Float64Array;
 }
 
+/** A symmetric Toeplitz matrix, with `edge` added to its first column and, upside down, to its last. */
+export interface ToeplitzMatrix {
+  readonly kind: "toeplitz";
+  readonly rows: number;
+  readonly firstColumn: Float64Array;
+  readonly edge: Float64Array;
+}
+
+/** outer · inner⁻¹ · outerᵀ, which is left when the inner unknowns of a mixed method are eliminated. */
+export interface CondensedMatrix {
+  readonly kind: "condensed";
+  readonly rows: number;
+  readonly outer: SparseMatrix;
+  readonly outerTranspose: SparseMatrix;
+  readonly inner: SparseMatrix;
+}
+
+export type FactorMatrix = DenseMatrix | SparseMatrix | ToeplitzMatrix | CondensedMatrix;
+
 /** A square matrix that acts along one axis of a grid: its Kronecker product with the identity along the others. */
-export interface AxisFactor {
+export interface AxisFactor<Kind extends FactorMatrix = FactorMatrix> {
   readonly axis: number;
-  readonly matrix: DenseMatrix;
+  /** Only a grid with a single axis takes a condensed one. */
+  readonly matrix: Kind;
 }
 
 /** left · diagonal · right, from the field `column` to the field `row`. A factor that is absent is the identity. */

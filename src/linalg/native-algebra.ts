@@ -19,6 +19,7 @@ import { mayBeLargeSolid, roughCholesky, roughFactorPays } from "./sparse/rough-
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
 import { writtenOut } from "./tensor/expand.js";
+import { inOneFrame } from "./tensor/from-sparse.js";
 import { areKronecker, combineKronecker, multiplyKronecker, realForm } from "./tensor/kronecker.js";
 import { KroneckerSolver } from "./tensor/kronecker-solver.js";
 import { transformSolver } from "./tensor/transform-solver.js";
@@ -37,7 +38,8 @@ function combineExplicitly(given: Combination): ExplicitMatrix {
   ) as DenseMatrix;
 }
 
-function combine(parts: Combination): Matrix {
+function combine(given: Combination): Matrix {
+  const parts = inOneFrame(given);
   return areKronecker(parts) ? combineKronecker(parts) : combineExplicitly(parts);
 }
 
@@ -68,9 +70,11 @@ function factorizeRoughly(parts: Combination, options: SparseOptions): RoughSolv
   return faster ? undefined : roughCholesky(matrix, { ...options, expectedSolves: (options.expectedSolves ?? 1) / 2 });
 }
 
-function factorizeComplex(real: Combination, imaginary: Combination, options?: SparseOptions): ComplexSolver {
-  if (areKronecker(real) && areKronecker(imaginary)) return new KroneckerSolver(realForm(real, imaginary), options);
-  return factorizeComplexCombination(combineExplicitly, real, imaginary, options);
+function factorizeComplex(first: Combination, second: Combination, options?: SparseOptions): ComplexSolver {
+  const parts = inOneFrame([...first, ...second]);
+  if (areKronecker(parts))
+    return new KroneckerSolver(realForm(parts.slice(0, first.length), parts.slice(first.length)), options);
+  return factorizeComplexCombination(combineExplicitly, first, second, options);
 }
 
 function recurrence(system: RecurrenceSystem, options?: SparseOptions): Recurrence {

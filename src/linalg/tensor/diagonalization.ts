@@ -80,7 +80,7 @@ function spectrumIn({ vectors, inverse }: Basis, operator: DenseMatrix): Float64
  * Overwrites `blocks[row × count + column][mode]` with each mode's inverse, by Gauss and Jordan's elimination. A pivot
  * that is only noise gives way to the largest entry of its row, which leaves that mode to the iteration.
  */
-function invertModes(blocks: readonly Float64Array[], count: number): void {
+export function invertModes(blocks: readonly Float64Array[], count: number): void {
   const scales = Array.from({ length: count }, (_, row) =>
     blocks
       .slice(row * count, (row + 1) * count)

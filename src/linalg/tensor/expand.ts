@@ -1,16 +1,22 @@
 import { InputError } from "../../support/errors.js";
 import type { AxisFactor, ExplicitMatrix, KroneckerMatrix, Matrix, SparseMatrix } from "../matrix.js";
+import { withValues } from "../sparse/matrix.js";
 import { type Shape, shapeOf, sizeOf, strideOf } from "./axes.js";
-import { summandsOf } from "./kronecker.js";
+import { rowWidth, sparseFactor } from "./factors.js";
+import { isCollocation, summandsOf } from "./kronecker.js";
 
 const MOST_ENTRIES = 2 ** 26;
 /** The factors of a written-out matrix are as good as dense, which at this size takes seconds and 200 MB. */
 export const MOST_FACTORIZED = 5000;
 
-/** A factor as a matrix with `count` rows and columns, for nodes that lie `stride` apart. */
-function lineOf(shape: Shape, factor?: AxisFactor): { count: number; stride: number; entries: Float64Array } {
-  if (!factor) return { count: 1, stride: 1, entries: Float64Array.of(1) };
-  return { count: shape[factor.axis], stride: strideOf(shape, factor.axis), entries: factor.matrix.values };
+const UNIT = withValues(
+  { rows: 1, columns: 1, rowStart: Int32Array.of(0, 1), columnIndex: Int32Array.of(0) },
+  Float64Array.of(1),
+);
+
+/** A factor as a matrix for nodes that lie `stride` apart. */
+function lineOf(shape: Shape, factor?: AxisFactor): SparseMatrix & { stride: number } {
+  return factor ? { ...sparseFactor(factor.matrix), stride: strideOf(shape, factor.axis) } : { ...UNIT, stride: 1 };
 }
 
 /** At least as many entries as there are. A row reaches along lines of the grid, and with mixed derivatives over planes. */
@@ -25,6 +31,7 @@ function entryBound({ rows, columns, terms, weights, rowPlaces, fieldCount }: Kr
   const size = sizeOf(shape);
   return Math.min(
     rows * columns,
+    size * terms.reduce((sum, { left, right }) => sum + rowWidth(left?.matrix) * rowWidth(right?.matrix), 0),
     rowPlaces.reduce((sum, place) => sum + widths[Math.floor(place / size)], 0),
   );
 }
@@ -35,9 +42,12 @@ export function expand(matrix: KroneckerMatrix, mostRows = Number.POSITIVE_INFIN
   const bound = entryBound(matrix);
   if (rows > mostRows || bound > MOST_ENTRIES) {
     const limit = rows > mostRows ? `${mostRows} unknowns` : `${MOST_ENTRIES} entries`;
+    const [kind, hint] = isCollocation(matrix)
+      ? ["collocation", "Lower the degree, or use the method fe."]
+      : ["full", "Use fewer cells."];
     throw new InputError(
-      `this needs the collocation matrix of ${rows} unknowns written out, which is done up to ${limit}`,
-      { hint: "Lower the degree, or use the method fe." },
+      `this needs the ${kind} matrix of ${rows} unknowns written out, which is done up to ${limit}`,
+      { hint },
     );
   }
   const shape = shapeOf(matrix.weights);
@@ -55,20 +65,20 @@ export function expand(matrix: KroneckerMatrix, mostRows = Number.POSITIVE_INFIN
     const node = rowPlaces[i] % size;
     for (const { row, column, left, right, diagonal } of summands) {
       if (row * size + node !== rowPlaces[i]) continue;
-      const own = Math.floor(node / left.stride) % left.count;
-      for (let k = 0; k < left.count; k++) {
-        const middle = node + (k - own) * left.stride;
-        const factor = left.entries[own + k * left.count] * diagonal[middle];
-        const index = Math.floor(middle / right.stride) % right.count;
-        for (let m = 0; m < right.count && factor !== 0; m++) {
-          const j = columnAt[column * size + middle + (m - index) * right.stride];
+      const own = Math.floor(node / left.stride) % left.rows;
+      for (let k = left.rowStart[own]; k < left.rowStart[own + 1]; k++) {
+        const middle = node + (left.columnIndex[k] - own) * left.stride;
+        const factor = left.values[k] * diagonal[middle];
+        const index = Math.floor(middle / right.stride) % right.rows;
+        for (let m = right.rowStart[index]; m < right.rowStart[index + 1] && factor !== 0; m++) {
+          const j = columnAt[column * size + middle + (right.columnIndex[m] - index) * right.stride];
           if (j < 0) continue;
           if (lastRow[j] < i) {
             lastRow[j] = i;
             sums[j] = 0;
             columnIndex[filled++] = j;
           }
-          sums[j] += factor * right.entries[index + m * right.count];
+          sums[j] += factor * right.values[m];
         }
       }
     }

@@ -5,10 +5,12 @@ import type { KroneckerMatrix, Matrix } from "../matrix.js";
 import { toDense } from "../sparse/matrix.js";
 import { checkOptions } from "../sparse/method.js";
 import { eachVector } from "./axes.js";
+import { circulantInverse } from "./circulant.js";
 import { type Bases, type Diagonalization, diagonalize } from "./diagonalization.js";
 import { expand, MOST_FACTORIZED } from "./expand.js";
 import { gmres, type LinearMap, norm } from "./gmres.js";
-import { checkAlikeKronecker, multiplyKronecker } from "./kronecker.js";
+import { checkAlikeKronecker, hasFactor, isCollocation, multiplyKronecker } from "./kronecker.js";
+import { mixedSolver } from "./mixed-solver.js";
 
 /** The separable part is taken for the whole matrix if it gives the probe back with this relative error. */
 const EXACT = 1e-11;
@@ -19,7 +21,7 @@ const LOST = 1e-5;
 /** Up to this size, dense factors are faster than iterating. */
 const ALWAYS_DIRECT = 600;
 
-type Method = Pick<Solver, "method" | "solve">;
+type Method = Pick<Solver, "method" | "solve"> & Partial<Pick<Solver, "dispose">>;
 
 /** Positive, like the commonest null vector, but with a share of every mode. */
 function probeOf(size: number): Float64Array {
@@ -30,7 +32,7 @@ function relativeDistance(x: Float64Array, exact: Float64Array): number {
   return norm(x.map((value, i) => value - exact[i])) / norm(exact);
 }
 
-function preconditioned(matrix: KroneckerMatrix, { solve }: Diagonalization): LinearMap {
+function preconditioned(matrix: KroneckerMatrix, { solve }: Pick<Method, "solve">): LinearMap {
   return (x, y) => {
     multiplyKronecker(matrix, x, y);
     solve(y);
@@ -39,7 +41,8 @@ function preconditioned(matrix: KroneckerMatrix, { solve }: Diagonalization): Li
 
 /**
  * Solves by fast diagonalisation where that inverts the matrix, and otherwise by GMRES with it as the preconditioner,
- * or by dense factors if the matrix is small or the iteration fails.
+ * or by dense factors if the matrix is small or the iteration fails. Along a single axis, a Toeplitz factor has a
+ * circulant for its preconditioner, and sparse and condensed ones are factorised as they are.
  */
 export class KroneckerSolver implements Solver {
   readonly #first: KroneckerMatrix;
@@ -72,6 +75,7 @@ export class KroneckerSolver implements Solver {
   }
 
   refactorize(matrix: Matrix): void {
+    this.#chosen?.dispose?.();
     this.#chosen = undefined;
     checkAlikeKronecker(matrix, this.#first);
     if (!matrix.values.every(Number.isFinite)) {
@@ -83,13 +87,20 @@ export class KroneckerSolver implements Solver {
   }
 
   dispose(): void {
+    this.#chosen?.dispose?.();
     this.#chosen = this.#bases = this.#gmres = undefined;
   }
 
   #choose(matrix: KroneckerMatrix): Method {
-    const { method = "auto", tolerance = TOLERANCE } = this.#options;
+    const { method = "auto" } = this.#options;
     const { rows, weights } = matrix;
-    if (weights.length === 1 || rows === 0) return this.#dense(matrix);
+    const prefersDense = method === "direct" ? rows <= MOST_FACTORIZED : method === "auto" && rows <= ALWAYS_DIRECT;
+    if (rows === 0) return this.#dense(matrix);
+    if (weights.length === 1) {
+      if (isCollocation(matrix)) return this.#dense(matrix);
+      if (!hasFactor(matrix, "toeplitz")) return mixedSolver(matrix);
+      return prefersDense ? this.#dense(matrix) : this.#iterative(matrix, circulantInverse(matrix));
+    }
 
     const [probe, image] = [probeOf(rows), new Float64Array(rows)];
     const inverts = (candidate: Diagonalization): boolean => {
@@ -99,13 +110,19 @@ export class KroneckerSolver implements Solver {
     const reused = this.#bases && diagonalize(matrix, this.#bases);
     const separable = reused && inverts(reused) ? reused : diagonalize(matrix);
     this.#bases = separable === reused || inverts(separable) ? separable.bases : undefined;
-    if (this.#bases) return { method: "fast diagonalisation", solve: separable.solve };
-    if (method === "direct" ? rows <= MOST_FACTORIZED : method === "auto" && rows <= ALWAYS_DIRECT) {
-      return this.#dense(matrix);
-    }
+    const inverse = { method: "fast diagonalisation", solve: separable.solve };
+    if (this.#bases) return inverse;
+    return prefersDense ? this.#dense(matrix) : this.#iterative(matrix, inverse);
+  }
 
+  #iterative(matrix: KroneckerMatrix, preconditioner: Method): Method {
+    const { tolerance = TOLERANCE } = this.#options;
+    const { rows } = matrix;
+    const [probe, image] = [probeOf(rows), new Float64Array(rows)];
+    const map = preconditioned(matrix, preconditioner);
+    map(probe, image);
     this.#gmres ??= gmres(rows, tolerance);
-    const iterate = this.#gmres.bind(undefined, preconditioned(matrix, separable));
+    const iterate = this.#gmres.bind(undefined, map);
     const found = iterate(image);
     if (!found) return this.#dense(matrix);
     if (relativeDistance(found, probe) > Math.max(LOST, Math.sqrt(tolerance))) {
@@ -113,10 +130,10 @@ export class KroneckerSolver implements Solver {
       throw new SingularMatrixError("the matrix is singular to working precision");
     }
     return {
-      method: "GMRES with fast diagonalisation",
+      method: `GMRES with ${preconditioner.method}`,
       solve: (vector) => {
         image.set(vector);
-        separable.solve(image);
+        preconditioner.solve(image);
         // What is not finite stays so, for the caller to report.
         const solution = image.every(Number.isFinite) ? iterate(image) : image;
         if (solution) return vector.set(solution);
@@ -128,10 +145,13 @@ export class KroneckerSolver implements Solver {
 
   #dense(matrix: KroneckerMatrix): Method {
     if (matrix.rows <= MOST_FACTORIZED) return denseSolver(toDense(expand(matrix)));
+    const [kind, remedy] = isCollocation(matrix)
+      ? ["collocation", "smaller steps, a lower degree or the method fe"]
+      : ["nonlocal", "smaller steps or fewer cells"];
     throw new RunError(
-      `the collocation equations of ${matrix.rows} unknowns could not be solved by iteration, and dense factors are made up to ${MOST_FACTORIZED}`,
+      `the ${kind} equations of ${matrix.rows} unknowns could not be solved by iteration, and dense factors are made up to ${MOST_FACTORIZED}`,
       {
-        hint: "Strong advection or contrasts hinder the iteration. Take smaller steps, a lower degree or the method fe.",
+        hint: `Strong advection or contrasts hinder the iteration. Take ${remedy}.`,
       },
     );
   }

@@ -1,7 +1,7 @@
 import { InputError } from "../../support/errors.js";
-import { adjoint } from "../dense/matrix.js";
-import type { AxisFactor, KroneckerMatrix, KroneckerTerm, Matrix } from "../matrix.js";
-import { alongAxis, shapeOf, sizeOf, strideOf } from "./axes.js";
+import type { AxisFactor, FactorMatrix, KroneckerMatrix, KroneckerTerm, Matrix } from "../matrix.js";
+import { shapeOf, sizeOf, strideOf } from "./axes.js";
+import { applyFactor, transposedFactor } from "./factors.js";
 
 export type KroneckerCombination = readonly { readonly weight: number; readonly matrix: KroneckerMatrix }[];
 
@@ -18,7 +18,7 @@ export interface Summand extends KroneckerTerm {
   readonly weight?: number;
 }
 
-type Frame = Pick<KroneckerMatrix, "weights" | "fieldCount" | "rowPlaces" | "columnPlaces">;
+export type Frame = Pick<KroneckerMatrix, "weights" | "fieldCount" | "rowPlaces" | "columnPlaces">;
 
 export const nodeCount = ({ weights }: Pick<Frame, "weights">): number => sizeOf(shapeOf(weights));
 
@@ -70,6 +70,15 @@ export function areKronecker<Part extends { readonly matrix: Matrix }>(
   parts: readonly Part[],
 ): parts is readonly (Part & { readonly matrix: KroneckerMatrix })[] {
   return parts.length > 0 && parts.every(({ matrix }) => matrix?.kind === "kronecker");
+}
+
+export function hasFactor({ terms }: KroneckerMatrix, kind: FactorMatrix["kind"]): boolean {
+  return terms.some(({ left, right }) => left?.matrix.kind === kind || right?.matrix.kind === kind);
+}
+
+/** Whether all factors are dense, as those of a spectral method are. */
+export function isCollocation(matrix: KroneckerMatrix): boolean {
+  return !(["sparse", "toeplitz", "condensed"] as const).some((kind) => hasFactor(matrix, kind));
 }
 
 function samePlaces(a: Int32Array, b: Int32Array): boolean {
@@ -129,7 +138,7 @@ export function hasTermsInRow(matrix: KroneckerMatrix, row: number): boolean {
 
 export function kroneckerTranspose(matrix: KroneckerMatrix): KroneckerMatrix {
   const flipped = (factor?: AxisFactor): AxisFactor | undefined =>
-    factor && { axis: factor.axis, matrix: adjoint(factor.matrix) };
+    factor && { axis: factor.axis, matrix: transposedFactor(factor.matrix) };
   return kroneckerMatrix(
     { ...matrix, rowPlaces: matrix.columnPlaces, columnPlaces: matrix.rowPlaces },
     summandsOf(matrix).map(({ row, column, left, right, diagonal }) => ({
@@ -170,10 +179,10 @@ export function multiplyKronecker(
     for (let j = 0; j < columns; j++) input[columnPlaces[j]] = x[vector * columns + j];
     for (const { row, column, left, right, diagonal } of columns > 0 ? summandsOf(matrix) : []) {
       const [given, into] = [fields(input, column), fields(output, row)];
-      const taken = right ? alongAxis(right.matrix, strideOf(shape, right.axis), given, { into: middle }) : given;
+      const taken = right ? applyFactor(right.matrix, strideOf(shape, right.axis), given, middle, 0) : given;
       if (left) {
         for (let i = 0; i < size; i++) middle[i] = diagonal[i] * taken[i];
-        alongAxis(left.matrix, strideOf(shape, left.axis), middle, { into, keep: 1 });
+        applyFactor(left.matrix, strideOf(shape, left.axis), middle, into, 1);
       } else {
         for (let i = 0; i < size; i++) into[i] += diagonal[i] * taken[i];
       }

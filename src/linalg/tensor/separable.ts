@@ -2,8 +2,9 @@
 // weights and Tₐ acting along axis a alone. It is the whole block for diffusion, reaction and Robin conditions with
 // constant coefficients. Advection is left out, since it makes eigenvectors nearly dependent.
 import { product } from "../dense/products.js";
-import { type DenseMatrix, denseMatrix, type KroneckerMatrix } from "../matrix.js";
+import { type DenseMatrix, denseMatrix, type FactorMatrix, type KroneckerMatrix } from "../matrix.js";
 import { shapeOf, strideOf } from "./axes.js";
+import { denseFactor } from "./factors.js";
 import type { Summand } from "./kronecker.js";
 
 export interface SeparablePart {
@@ -27,6 +28,23 @@ function profile(weights: Weights, diagonal: Float64Array, axis: number): Float6
   return sums.map((sum, i) => sum / (across * weights[axis][i]));
 }
 
+/** Adds differences, with a strength for each row. Those of a stencil are made symmetric, which takes its advection out. */
+function addDifferences({ rows, values }: DenseMatrix, strengths: Float64Array, differences: FactorMatrix): void {
+  const entries = denseFactor(differences).values;
+  const link = (i: number, j: number, strength: number): void => {
+    values[i + j * rows] += strength;
+    values[i + i * rows] -= strength;
+  };
+  const mirrored = differences.kind === "sparse" ? 0.5 : 0;
+  for (let j = 0; j < rows; j++) {
+    for (let i = 0; i < rows; i++) {
+      if (i === j) continue;
+      link(i, j, (1 - mirrored) * strengths[i] * entries[i + j * rows]);
+      link(j, i, mirrored * strengths[i] * entries[i + j * rows]);
+    }
+  }
+}
+
 /** `lines` are the grid lines, along each axis, of the rows and columns that are kept. */
 export function separablePart(
   weights: Weights,
@@ -39,8 +57,12 @@ export function separablePart(
     if (left && left.axis === right?.axis) {
       const line = weights[left.axis];
       const mean = profile(weights, diagonal, left.axis);
-      const scaled = right.matrix.values.map((entry, k) => entry * mean[k % line.length] * line[k % line.length]);
-      product(left.matrix, { ...right.matrix, values: scaled }, { into: whole[left.axis], keep: 1 });
+      const second = denseFactor(right.matrix);
+      const scaled = second.values.map((entry, k) => entry * mean[k % line.length] * line[k % line.length]);
+      product(denseFactor(left.matrix), { ...second, values: scaled }, { into: whole[left.axis], keep: 1 });
+    } else if (!left && right && right.matrix.kind !== "dense") {
+      const strengths = profile(weights, diagonal, right.axis).map((mean, i) => mean * weights[right.axis][i]);
+      addDifferences(whole[right.axis], strengths, right.matrix);
     } else if (!left && !right) {
       // A mean, and what the sides have beyond it. A sum of whole profiles could change sign where the coefficient does not.
       shift += total(diagonal) / weights.reduce((volume, line) => volume * total(line), 1);
