@@ -38,11 +38,21 @@ export interface NamedMatrix {
 /** The slot that stands for Δ² of a function. Each space that has it treats it in its own way. */
 export const BILAPLACIAN = 4;
 
+/** An operator that reads a function far from the point. Each has a slot of its own, after `BILAPLACIAN`. */
+export interface Nonlocal {
+  readonly kind: "riesz" | "nonlocal";
+  readonly order: Expression;
+  /** Absent for `riesz`. */
+  readonly horizon?: Expression;
+  /** Set for one of the fixed operators of which a space makes it a weighted sum. */
+  readonly piece?: number;
+}
+
 /** A scalar unknown or a component of a vector one, or a derivative of it. */
 export interface FieldAtom {
   readonly kind: "field";
   readonly field: number;
-  /** 0 for the value; 1, 2 or 3 for the derivative along x, y or z; or `BILAPLACIAN`. */
+  /** 0 for the value; 1, 2 or 3 for the derivative along x, y or z; `BILAPLACIAN`; or that of a `Nonlocal`. */
   readonly slot: number;
   readonly time: TimeOperator;
   /** Without a domain an unknown is a vector, and this matrix multiplies it. */
@@ -90,6 +100,9 @@ export class Atoms {
   private readonly bySymbol = new Map<string, Atom>();
   /** The highest time derivative of a field that was written, even with a coefficient of zero. */
   writtenTimeOrder = 0;
+  /** The lines of the domain's grid, if it is one, whose ends `riesz` of a known function depends on. */
+  gridLines?: readonly Float64Array[];
+  private readonly nonlocals: (Nonlocal & { readonly key: string })[] = [];
 
   /** `fields` names the scalar unknowns and the components of the vector ones. */
   constructor(readonly fields: readonly string[]) {}
@@ -119,10 +132,28 @@ export class Atoms {
     return symbol(name);
   }
 
+  private inSpace(operand: string, slot: number): string {
+    if (slot <= BILAPLACIAN)
+      return slot === 0 ? operand : `${slot === BILAPLACIAN ? "bilap" : `d${AXES[slot - 1]}`}(${operand})`;
+    const { kind, order, horizon } = this.nonlocals[slot - BILAPLACIAN - 1];
+    return `${kind}(${operand}, ${format(order)}${horizon ? `, ${format(horizon)}` : ""})`;
+  }
+
+  slotOf(operator: Nonlocal): number {
+    const key = [operator.kind, operator.order.key, operator.horizon?.key, operator.piece].join(":");
+    const known = this.nonlocals.findIndex((other) => other.key === key);
+    return BILAPLACIAN + (known >= 0 ? known + 1 : this.nonlocals.push({ ...operator, key }));
+  }
+
+  /** The nonlocal operator that an atom applies, if it applies one. */
+  nonlocalOf(atom: Atom | undefined): Nonlocal | undefined {
+    return atom?.kind === "field" && atom.slot > BILAPLACIAN ? this.nonlocals[atom.slot - BILAPLACIAN - 1] : undefined;
+  }
+
   field(field: number, slot = 0, time: TimeOperator = IDENTITY, through?: NamedMatrix): Expression {
-    const operator = slot === BILAPLACIAN ? "bilap" : `d${AXES[slot - 1]}`;
-    const inSpace = slot === 0 ? this.fields[field] : `${operator}(${this.fields[field]})`;
-    const name = inTime(inSpace, time);
+    const name =
+      inTime(this.inSpace(this.fields[field], slot), time) +
+      (slot > BILAPLACIAN ? `#${this.nonlocals[slot - BILAPLACIAN - 1].key}` : "");
     const product = through ? `${through.label}*${name}#${through.number}` : name;
     return this.register(hasMemory(time) ? `${product}#${operatorKey(time)}` : product, {
       kind: "field",

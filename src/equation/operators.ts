@@ -13,9 +13,10 @@ import {
   ZERO,
 } from "../expression/tree.js";
 import { InputError } from "../support/errors.js";
-import type { Atoms } from "./atoms.js";
+import type { Atoms, Nonlocal } from "./atoms.js";
 import { asTensor, inThreeDimensions, stressOf, symmetricPartOf, type Tensor, trace, vonMises } from "./elasticity.js";
 import { convolved, delayed } from "./memory.js";
+import { nonlocalOperator } from "./nonlocal.js";
 import { diracSymbol } from "./symbols.js";
 import { asNumber, asScalar, asVector, dot, entriesOf, mapEntries, sumOf, type Value, zipEntries } from "./value.js";
 
@@ -105,6 +106,18 @@ const along = (axis: number): Operator => ({
   apply: ([value], context) => partial(value, axis, context),
 });
 
+const nonlocalNamed = (kind: Nonlocal["kind"], arity: number): Operator => ({
+  arity: [arity, arity],
+  apply([value, order, horizon], context) {
+    const operator = {
+      kind,
+      order: asScalar(order, "the order"),
+      horizon: horizon && asScalar(horizon, "the horizon"),
+    };
+    return mapEntries(value, (x) => nonlocalOperator(x, operator, context.atoms, axesOf(context).length));
+  },
+});
+
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
   Object.entries<Operator>({
     ...Object.fromEntries(
@@ -158,6 +171,8 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     von_mises: { arity: [1, 3], apply: equivalentStress },
     dirac: { arity: [1, Number.POSITIVE_INFINITY], apply: dirac },
     bilap: entrywise((x, context) => context.atoms.bilaplacian(x, axesOf(context).length)),
+    riesz: nonlocalNamed("riesz", 2),
+    nonlocal: nonlocalNamed("nonlocal", 3),
     lap: { arity: [1, 1], apply: ([value], context) => divergence(gradient(value, context), context) },
   }),
 );

@@ -1,6 +1,14 @@
 import { createHash } from "node:crypto";
 import type { Problem } from "../../equation/problem.js";
 import { regionSymbol } from "../../equation/symbols.js";
+import type { OptionValues } from "../../support/options.js";
+
+/** Options of spaces that are younger than the hash, with their defaults. At those they are left out of it. */
+const LATER_DEFAULTS: OptionValues = { weights: "centred" };
+
+function hashedOptions(options: OptionValues): OptionValues {
+  return Object.fromEntries(Object.entries(options).filter(([name, value]) => value !== LATER_DEFAULTS[name]));
+}
 
 /** A hash of all that decides the discrete model. Titles, outputs, defaults and ranges are left out. Model
  * files hold it, so a problem must keep its hash from release to release. */
@@ -37,7 +45,7 @@ export function fingerprintOf({
     equations.map(({ slots }) => slots.map(({ key }) => key)),
     conditions.map(({ kind, field, expression, support }) => [support ?? kind, field, expression.key]),
     initial.map((level) => level.map(({ key }) => key)),
-    [space.method, space.options, space.initial, time?.scheme, time?.options],
+    [space.method, hashedOptions(space.options), space.initial, time?.scheme, time?.options],
     ...(mesh?.periodicAxes ?? []),
   ];
   return hash.update(JSON.stringify(description)).digest("hex");
