@@ -232,7 +232,7 @@ class Channel {
     } else if (this.missingOrder > 0 && measurement.kind === "quadratic") {
       this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
       this.window.push(bindings[TIME], state.expand(given));
-    } else this.tape.append(state.measure(this.measurement, given) ?? this.measure(state.expand(given), bindings));
+    } else this.tape.append(state.measure(measurement, given) ?? this.measure(state.expand(given), bindings));
   }
 
   finish(times: Float64Array): Series {

@@ -15,7 +15,7 @@ import { LINEAR_SCHEMES } from "./tableau.js";
 /** The fraction of a full run that one factorisation for the proof may take. */
 const PROOF_SHARE = 0.25;
 
-export interface Task extends Pick<Setting, "l2Product" | "isFluxForm"> {
+export interface Task extends Pick<Setting, "l2Product" | "hasPlainMass" | "isFluxForm"> {
   readonly model: Model;
   readonly scheme: Scheme;
   readonly run: Run;

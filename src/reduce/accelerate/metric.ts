@@ -1,4 +1,4 @@
-import { column, type Matrix } from "../../linalg/matrix.js";
+import { column, fromColumns, type Matrix } from "../../linalg/matrix.js";
 import { dot } from "../../linalg/vector.js";
 import { times } from "../../space/mixed/products.js";
 import type { System } from "../../time/system.js";
@@ -49,6 +49,8 @@ export interface Setting {
   readonly test: SemidefiniteTest;
   /** The Gram matrix of L² over whole states. */
   l2Product(): Matrix;
+  /** Whether the mass of a first-order model is known to be a multiple of that. */
+  readonly hasPlainMass: boolean;
   /** Whether the unknowns that follow others are fixed by them, as a solution is by its flux. */
   readonly isFluxForm: boolean;
 }
@@ -80,10 +82,18 @@ function massOverL2(mass: Matrix, l2: Matrix, test: SemidefiniteTest): number | 
   return FRACTIONS.map((fraction) => fraction * guess).find((c) => test.passes(sum([1, -c], [mass, l2])));
 }
 
-function firstOrderMetric({ system, matrices: [stiffness, mass], test, l2Product }: Setting): Metric {
-  const whole = l2Product();
-  const l2 = freeBlock(whole, mass);
-  const norm = [{ level: 0, matrix: l2, coupled: coupledBy(system, (state) => times(whole, state)) }];
+/** The free rows of the model's matrix of this order, times a whole state. */
+function applied(system: System, order: number, state: Float64Array): Float64Array {
+  const image = new Float64Array(system.size);
+  system.apply(order, state, image, 1);
+  return image;
+}
+
+function firstOrderMetric({ system, matrices: [stiffness, mass], test, l2Product, hasPlainMass }: Setting): Metric {
+  const whole = hasPlainMass ? undefined : l2Product();
+  const l2 = whole ? freeBlock(whole, mass) : mass;
+  const coupled = coupledBy(system, (state) => (whole ? times(whole, state) : applied(system, 1, state)));
+  const norm = [{ level: 0, matrix: l2, coupled }];
   const inL2 = { product: l2, shares: [0, 1], parts: [l2, l2], norm, scale: 1, shift: 0 };
   const { times: grid } = system.run;
   const shifts = SHIFTS.map((shift) => shift / grid[grid.length - 1]).filter((shift) => shift * grid[1] < 1 / 4);
@@ -91,8 +101,7 @@ function firstOrderMetric({ system, matrices: [stiffness, mass], test, l2Product
     tried.find((shift) => test.passes(shift === 0 ? stiffness : sum([1, shift], [stiffness, mass])));
   const growing = "the solution may grow faster than can be bounded";
 
-  const [multiple] = weightsFor(mass, [l2]) ?? [];
-  if (multiple > 0) {
+  if (hasPlainMass || (weightsFor(mass, [l2])?.[0] ?? 0) > 0) {
     const shift = findShift(shifts);
     return shift === undefined ? { ...inL2, doubt: growing } : { ...inL2, shift };
   }
@@ -124,12 +133,10 @@ function secondOrderMetric({ system, scheme, matrices, test, isFluxForm }: Setti
   const norm = [0, 1].map((level) => ({
     level,
     matrix: within(parts[2 * level], followers, 0),
-    coupled: coupledBy(system, (state) => {
-      const image = new Float64Array(system.size);
-      // The boundary data of a flux form are no values of the flux.
-      if (!isFluxForm) system.apply(2 * level, state, image, 1);
-      return image.map((entry, i) => (constraints[i] ? 0 : entry));
-    }),
+    // The boundary data of a flux form are no values of the flux.
+    coupled: coupledBy(system, (state) =>
+      applied(system, 2 * level, state).map((entry, i) => (isFluxForm || constraints[i] ? 0 : entry)),
+    ),
   }));
   const storesDamping = scheme.lyapunov(0).squares.some(({ order, weights }) => order === 1 && weights.some(Boolean));
   const isSymmetric = parts.every((part, order) => part === blocks[order] || (order === 1 && !storesDamping));
@@ -165,9 +172,7 @@ export function metricOf(setting: Setting): Metric | undefined {
 export function sensitivities({ system, scheme, matrices }: Setting, { product }: Metric): number[] {
   const normOf = (vector: Float64Array): number => Math.sqrt(Math.abs(dot(vector, times(product, vector))));
   const unit = normOf(new Float64Array(system.size).fill(1));
-  return matrices.map((matrix) => {
-    const sizes = rowSizes(matrix);
-    system.solve(scheme.tableau.factors, sizes);
-    return normOf(sizes) / unit;
-  });
+  const sizes = fromColumns(system.size, matrices.map(rowSizes));
+  system.solve(scheme.tableau.factors, sizes.values);
+  return matrices.map((_, order) => normOf(column(sizes, order)) / unit);
 }
