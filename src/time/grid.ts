@@ -1,3 +1,4 @@
+import type { Cells } from "../model/kernel/quadrature.js";
 import { InputError } from "../support/errors.js";
 
 export const MOST_STEPS = 50_000_000;
@@ -36,6 +37,8 @@ export function stepLength(times: Float64Array, n: number): number {
   const [first, step] = [times[1] - times[0], times[n + 1] - times[n]];
   return isSameStep(first, step, times[n + 1]) ? first : step;
 }
+
+export const stepCells = (times: Float64Array): Cells => ({ edges: times, width: (n) => stepLength(times, n) });
 
 export function longestStep(times: Float64Array): number {
   let step = 0;

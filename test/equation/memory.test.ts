@@ -63,7 +63,15 @@ describe("bad input", () => {
   it.each([
     [{ equation: "caputo(u, 0.5) = -lap(u)" }, /ill-posed/],
     [{ equation: "dtt(u) + maxwell(lap(u), 1) = 0" }, /ill-posed/],
-    [{ equation: "dt(u) = lap(u)", outputs: { a: "mean(delay(u, 1))" } }, /output cannot take/],
+    [{ equation: "dt(u) = lap(u)", outputs: { a: "mean(delay(u, 1))" } }, /output cannot hold a delay/],
+    [{ equation: "dt(u) = lap(u)", outputs: { a: "l2(maxwell(u, 1))" } }, /only of one number/],
+    [{ equation: "dt(u) = lap(u)", outputs: { a: "max(maxwell(u, 1))" } }, /only of one number/],
+    [{ equation: "dt(u) = lap(u)", outputs: { a: "caputo(u, 0.5)" } }, /only of one number/],
+    [{ equation: "caputo(u, 1.5) = lap(u)", outputs: { a: "flux(u, left)" } }, /order above 1/],
+    [
+      { equation: "caputo(u, 0.5) = lap(u)", outputs: { a: "flux(u, left)" }, time: { ...time, points: [1] } },
+      /every step/,
+    ],
     [{ equation: "dt(u) = lap(u)", fields: { a: "caputo(u, 0.5)" } }, /field cannot take/],
     [{ equation: "dt(u) = lap(u)", boundary: { left: "delay(u, 1) = 0" } }, /neither a value nor a flux/],
     [{ equation: "dtt(u) = maxwell(lap(u), 1)", outputs: { a: "energy" } }, /no function of its state/],

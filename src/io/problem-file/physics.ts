@@ -1,7 +1,6 @@
 import { asArray, fittedTo } from "../../equation/array-algebra.js";
 import { withEnergy } from "../../equation/energy.js";
 import { outputDialect } from "../../equation/measures.js";
-import { memoriesIn, OWN_UNKNOWN } from "../../equation/memory.js";
 import type { OutputDefinition } from "../../equation/problem.js";
 import type { Unknown } from "../../equation/scope.js";
 import { oriented, type Sampling } from "../../equation/signs.js";
@@ -119,8 +118,6 @@ export function readOutputs(reader: Reader, { outputs }: ProblemData, mesh?: Mes
   return Object.entries(outputs ?? {}).map(([name, raw]) => {
     const value = reader.value(raw, ["outputs", name], dialect);
     const entries = entriesOf(value);
-    if (memoriesIn(entries, reader.scope.atoms).length > 0)
-      reader.fail(["outputs", name], "an output cannot take caputo, maxwell or delay of an unknown", OWN_UNKNOWN);
     return { name, entries, isList: entries.length > 1 || Array.isArray(raw) };
   });
 }

@@ -1,5 +1,6 @@
 import type { Atom, FieldAtom, MeasureAtom } from "../../equation/atoms.js";
 import { plainField } from "../../equation/conditions.js";
+import { memoriesIn } from "../../equation/memory.js";
 import { isSpatial } from "../../equation/symbols.js";
 import { evaluate } from "../../expression/compile.js";
 import {
@@ -20,7 +21,7 @@ import { VALUE } from "../space.js";
 import { energyOf, stateTerms } from "./energy.js";
 import { measuredFlux } from "./flux.js";
 import { fieldParts } from "./forms.js";
-import { type FunctionalEntry, Measurements } from "./measurements.js";
+import { type FunctionalEntry, Measurements, refuseMemory } from "./measurements.js";
 import { atPoint } from "./point-loads.js";
 import { groupBy, type Setting } from "./setting.js";
 
@@ -66,6 +67,7 @@ class OutputLowering {
   private nodalValues({ field, slot, time }: FieldAtom): Expression {
     if (slot !== VALUE)
       throw new InputError("a gradient has no values at the nodes", { hint: "Take it at a point, or its mean." });
+    refuseMemory([time]);
     const { space, layout } = this.setting;
     return this.measurements.add({
       kind: "linear",
@@ -112,6 +114,7 @@ class OutputLowering {
     const { problem, space, layout } = this.setting;
     const { operands, where } = measure;
     const parts = operands.map((operand) => fieldParts(operand, problem.atoms));
+    refuseMemory(memoriesIn(operands, problem.atoms));
     const hasGram = parts.every(
       ({ fields, known, nonlinear }) =>
         isZero(known) &&

@@ -1,6 +1,7 @@
+import { productRule } from "../../model/kernel/quadrature.js";
+import { stepCells } from "../grid.js";
 import { loadMoments } from "../load-moments.js";
 import { addScaled, type System } from "../system.js";
-import { productRule, stepCells } from "./quadrature.js";
 import type { Rule } from "./rule.js";
 import { thetaRule } from "./theta-rule.js";
 

@@ -1,9 +1,9 @@
 import type { Expression } from "../../expression/tree.js";
+import { keptStates } from "../../model/kernel/history-sum.js";
 import { delayAt } from "../../model/memory.js";
 import { sourceAdder, timeDerivativeOf } from "../../model/source.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { addScaled, type System } from "../system.js";
-import { keptStates } from "./history-sum.js";
 import type { Rule } from "./rule.js";
 
 /** Adds a multiple of an operand at a time that is not after 0. */

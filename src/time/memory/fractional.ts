@@ -1,16 +1,16 @@
+import { grunwaldRule, productRule } from "../../model/kernel/quadrature.js";
 import { exactOrder } from "../../model/memory.js";
 import { isStatic, type Trait, traitObjection, traitsOf } from "../../model/model.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { InputError } from "../../support/errors.js";
 import type { OptionSpecs } from "../../support/options.js";
 import { defineScheme } from "../define.js";
-import { isEven } from "../grid.js";
+import { isEven, stepCells } from "../grid.js";
 import type { Scheme } from "../scheme.js";
 import { addScaled, type System } from "../system.js";
 import { rowsLacking } from "./equation.js";
 import { fractionalBdf2Rule, namedMultistepRule } from "./multistep-rule.js";
 import { SUM_OPTION } from "./options.js";
-import { grunwaldRule, productRule, stepCells } from "./quadrature.js";
 import { boundOrder, type Rule } from "./rule.js";
 import { ruleStepper } from "./stepper.js";
 import { meanReading, thetaRule } from "./theta-rule.js";

@@ -1,9 +1,9 @@
+import { grunwaldRule } from "../../model/kernel/quadrature.js";
 import { InputError } from "../../support/errors.js";
 import { stepLength } from "../grid.js";
 import { MULTISTEP_RULES } from "../rules.js";
 import type { Stencil } from "../scheme.js";
 import type { System } from "../system.js";
-import { grunwaldRule } from "./quadrature.js";
 import type { Rule } from "./rule.js";
 import { consistentStart } from "./start.js";
 

@@ -1,10 +1,10 @@
 import { type Bindings, evaluate } from "../../expression/compile.js";
+import { HistorySum } from "../../model/kernel/history-sum.js";
+import type { Quadrature } from "../../model/kernel/quadrature.js";
 import { checkOperator, exactOrder } from "../../model/memory.js";
 import { operatorKey, type TimeOperator } from "../../model/time-operator.js";
 import { addScaled, type System } from "../system.js";
 import { DelayLine, historyOf } from "./delay-line.js";
-import { HistorySum } from "./history-sum.js";
-import type { Quadrature } from "./quadrature.js";
 import { boundOperator, type Formula, type Rule } from "./rule.js";
 
 /** What a time operator makes of the whole state in a step: `known`, plus `factor` × the free unknowns' increment. */

@@ -1,9 +1,9 @@
 import { substitute } from "../../expression/tree.js";
+import type { Quadrature } from "../../model/kernel/quadrature.js";
 import { timeOperatorsOf } from "../../model/model.js";
 import { mapOperator, orderOf, type TimeOperator } from "../../model/time-operator.js";
 import type { Stepper } from "../stepper.js";
 import type { System } from "../system.js";
-import type { Quadrature } from "./quadrature.js";
 
 /** factor × the increment of step n, plus multiples of whole states that are known. */
 export type Formula = (n: number) => {

@@ -1,5 +1,6 @@
+import { productRule, type Quadrature, type Reading } from "../../model/kernel/quadrature.js";
+import { stepCells } from "../grid.js";
 import { addScaled, type System } from "../system.js";
-import { productRule, type Quadrature, type Reading, stepCells } from "./quadrature.js";
 import { boundOrder, type Formula, type Rule } from "./rule.js";
 import { consistentStart } from "./start.js";
 

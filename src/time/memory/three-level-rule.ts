@@ -1,9 +1,9 @@
+import { type Cells, productRule, type Quadrature } from "../../model/kernel/quadrature.js";
 import { exactOrder } from "../../model/memory.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { stepLength } from "../grid.js";
 import { addScaled, type System } from "../system.js";
 import { rowsLacking } from "./equation.js";
-import { type Cells, productRule, type Quadrature } from "./quadrature.js";
 import type { Formula, Rule } from "./rule.js";
 import { consistentStart } from "./start.js";
 
@@ -30,13 +30,18 @@ export function threeLevelRule(system: System): Rule {
     (n) => ({ factor: 1 / (step(n) * span(n)), parts: [[-1 / span(n), slope]] }),
   ];
   const lastAcceleration: Formula = (n) => {
-    if (n === 0) return { factor: 0, parts: [] };
+    if (n === 0) return { factor: 1 / step(0) ** 2, parts: [[-1 / step(0), slope]] };
     const parts = [[1 / (2 * span(n)), slope] as const, [-1 / step(n - 1), central] as const];
     return { factor: 1 / (2 * span(n) * step(n - 1)), parts };
   };
   const around: Cells = { edges: times.map((time, n) => time - step(n - 1) / 2), width: span };
   const behind: Cells = { edges: times.map((_, n) => times[Math.max(0, n - 1)]), width: (n) => step(n - 1) };
   const averaged = (order: number): Quadrature => productRule(order, around, { mean: 1 });
+  const trailing = (order: number): Quadrature => {
+    const rule = productRule(order, behind, { end: 1 });
+    // The first step has no cell behind it. It borrows the weight of the second, and so has a multiple of its matrix.
+    return { ...rule, weight: (n, j) => (n === 0 ? rule.weight(1, 1) : rule.weight(n, j)) };
+  };
   const isMass = (time: TimeOperator): boolean => !time.delay && exactOrder(time, parameters) === 2;
   const isOnlyDamping = (): boolean =>
     rowsLacking(system, isMass).length === rowsLacking(system, (time) => exactOrder(time, parameters) > 1).length;
@@ -53,7 +58,7 @@ export function threeLevelRule(system: System): Rule {
     derivative: (order) => derivatives[order],
     caputo: (order) =>
       order > 1 && isOnlyDamping()
-        ? { integrand: lastAcceleration, quadrature: productRule(2 - order, behind, { end: 1 }) }
+        ? { integrand: lastAcceleration, quadrature: trailing(2 - order) }
         : { integrand: derivatives[Math.ceil(order)], quadrature: averaged(Math.ceil(order) - order) },
     maxwell: averaged,
     accept(n, increment) {

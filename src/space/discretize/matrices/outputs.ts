@@ -1,6 +1,7 @@
 import { arrayEntry, linearTerms } from "../../../equation/array-algebra.js";
 import type { FieldAtom, MeasureAtom } from "../../../equation/atoms.js";
-import type { Problem } from "../../../equation/problem.js";
+import { memoriesIn } from "../../../equation/memory.js";
+import type { Problem, TimeSettings } from "../../../equation/problem.js";
 import { isSpatial } from "../../../equation/symbols.js";
 import { type Bindings, compile } from "../../../expression/compile.js";
 import { format } from "../../../expression/format.js";
@@ -11,9 +12,10 @@ import { sparseProduct } from "../../../linalg/sparse/build.js";
 import { combineSparse } from "../../../linalg/sparse/combine.js";
 import { sparseTranspose } from "../../../linalg/sparse/matrix.js";
 import type { Outputs } from "../../../model/outputs.js";
+import { mapOperator } from "../../../model/time-operator.js";
 import { InputError, withPlace } from "../../../support/errors.js";
 import { energyOf, fieldsIn, storesEnergy } from "../energy.js";
-import { MeasurementList } from "../measurements.js";
+import { MeasurementList, refuseMemory } from "../measurements.js";
 import type { Blocks, BlockTerm } from "./blocks.js";
 
 const MOST_SPELT_OUT = 1000;
@@ -33,6 +35,7 @@ class OutputLowering {
     private readonly blocks: Blocks,
     private readonly terms: readonly BlockTerm[],
     private readonly bind: (expression: Expression) => Expression,
+    private readonly time?: TimeSettings,
   ) {}
 
   lower(expression: Expression): Expression {
@@ -51,7 +54,7 @@ class OutputLowering {
   private lowerAtom(atom: FieldAtom | MeasureAtom): Expression {
     const { measurements, blocks } = this;
     if (atom.kind === "field")
-      return measurements.add({ kind: "linear", rows: this.rowsOf(atom), order: atom.time.order });
+      return measurements.inTime(this.rowsOf(atom), mapOperator(atom.time, this.bind), this.time);
     if (atom.kind === "energy") {
       const fields = fieldsIn(atom, blocks.arrays.atoms);
       const terms = blocks.merge(
@@ -63,6 +66,7 @@ class OutputLowering {
       );
     }
     const operand = this.bind(atom.operands[0]);
+    refuseMemory(memoriesIn([operand], blocks.arrays.atoms));
     const kind = atom.kind === "l2" || atom.kind === "max" || atom.kind === "min" ? atom.kind : "sum";
     const linear = this.fixedRows(operand);
     if (linear && kind === "l2") {
@@ -130,7 +134,7 @@ export function lowerOutputs(
   terms: readonly BlockTerm[],
   bind: (expression: Expression) => Expression,
 ): Outputs {
-  const lowering = new OutputLowering(blocks, terms, bind);
+  const lowering = new OutputLowering(blocks, terms, bind, problem.time);
   const formulas = problem.outputs.map(({ name, entries, isList }) =>
     withPlace(problem.placeOf("outputs", name), () => ({
       name,

@@ -1,5 +1,4 @@
 import { gamma } from "../../expression/special.js";
-import { stepLength } from "../grid.js";
 
 /** Intervals of time that follow one another. */
 export interface Cells {
@@ -7,8 +6,6 @@ export interface Cells {
   /** Without the rounding of the edges, so that even steps have one matrix. */
   width(n: number): number;
 }
-
-export const stepCells = (times: Float64Array): Cells => ({ edges: times, width: (n) => stepLength(times, n) });
 
 /**
  * A fractional integral of a function that has a value xⱼ on each cell, as Σ weight(n, j) · xⱼ over j ≤ n. For a

@@ -1,0 +1,111 @@
+import { describe, it } from "vitest";
+import { expectNear, expectRelative, last, readTables, runExample } from "../runs.js";
+import { run } from "./runs.js";
+
+describe("Dargush (2012)", () => {
+  const tables = readTables("fractional-maxwell");
+  const histories = ["averaged", "frozen"];
+
+  it("the oscillator", async () => {
+    for (const row of tables.oscillator) {
+      const set = { "define.beta": row.beta, "define.force": row.forced ? 100 : 0, "initial.u": row.forced ? 0 : 1 };
+      for (const history of histories) {
+        for (const [k, step] of [0.02, 0.001].entries()) {
+          const solution = await runExample("maxwell-oscillator.yaml", {
+            ...set,
+            "time.step": step,
+            "time.history": history,
+          });
+          expectNear(last(solution, "u"), [row[history][k]], 1e-9);
+        }
+      }
+    }
+  });
+
+  it("the rod", async () => {
+    for (const row of tables.rod) {
+      for (const history of histories) {
+        const solution = await run({
+          equation: "dtt(u) = maxwell(lap(u), 1, 0.5)",
+          domain: { interval: [0, 1], cells: 20 },
+          boundary: { rest: "u = 0" },
+          initial: { u: "sin(pi*x)" },
+          time: { end: 2, step: row.step, scheme: "convolved-action", history },
+          outputs: { u: "u(0.5)" },
+        });
+        expectNear(last(solution, "u"), [row[history]], 1e-9);
+      }
+    }
+  });
+
+  it("a classical branch moves as its Kelvin-Voigt twin", async () => {
+    const time = { end: 5, step: 0.01, scheme: "convolved-action" };
+    const [branch, twin] = await Promise.all(
+      ["maxwell(4*pi^2*u, 1/(0.2*pi))", "0.2*pi*dt(u) + 4*pi^2*u"].map((force) =>
+        run({ equation: `dtt(u) + ${force} = 0`, initial: { u: 1 }, time, outputs: { u: "u", v: "dt(u)" } }),
+      ),
+    );
+    for (const name of ["u", "v"]) expectNear([...branch.outputs[name]], [...twin.outputs[name]], 1e-10);
+  });
+});
+
+describe("Podlubny et al. (2009)", () => {
+  const tables = readTables("anomalous-diffusion");
+
+  it("relaxation", async () => {
+    for (const { alpha, cells, end, steps, middle } of tables.relaxation) {
+      const solution = await run({
+        equation: `caputo(u, ${alpha}) = lap(u)`,
+        domain: { interval: [0, 1], cells },
+        boundary: { rest: "u = 0" },
+        initial: { u: "4*x*(1 - x)" },
+        space: { method: "fd" },
+        time: { end, steps, scheme: "grunwald" },
+        outputs: { u: "u(0.5)" },
+      });
+      expectNear(last(solution, "u"), [middle], 1e-8);
+    }
+  });
+});
+
+describe("Wang et al. (2022)", () => {
+  const tables = readTables("fractional-beam");
+  const beam = (cells: number) => ({ domain: { interval: [0, 1], cells }, space: { method: "fve" } });
+
+  /** Each error is a multiple of sin(πx), whose nodal L² norm is 1/√2. */
+  async function errors({ a = 4.56, alpha, cells, steps }: Record<string, number>, options: object): Promise<number[]> {
+    const common = {
+      ...beam(cells),
+      define: { a, ue: "t^4*sin(pi*x)", g: `dtt(ue) + caputo(ue, ${alpha}) + a^2*pi^4*ue` },
+      time: { end: 1, steps, scheme: "l1", ...options },
+    };
+    const deflection = await run({
+      ...common,
+      unknowns: ["u", "w"],
+      equation: [`dtt(u) + caputo(u, ${alpha}) - a*lap(w) = g`, "w + a*lap(u) = 0"],
+      boundary: { rest: ["u = 0", "w = 0"] },
+      outputs: { error: "u(0.5) - 1" },
+    });
+    const mixed = await run({
+      ...common,
+      unknowns: ["v", "w"],
+      equation: [`dt(v) + caputo(v, ${alpha - 1}) - a*lap(w) = g`, "dt(w) + a*lap(v) = 0"],
+      boundary: { rest: ["v = 0", "w = 0"] },
+      outputs: { error: ["v(0.5) - 4", "w(0.5) - a*pi^2"] },
+    });
+    return [...last(deflection, "error"), ...last(mixed, "error")].map((error) => Math.abs(error) * Math.SQRT1_2);
+  }
+
+  it.each([
+    ["time", { variant: "tabulated" }, 2e-4],
+    ["space", { variant: "tabulated" }, 1e-2],
+    ["printed", { theta: 1 }, 1e-2],
+  ])("the table %s", async (name, options, tolerance) => {
+    for (const row of tables[name].filter(({ steps }: { steps: number }) => steps <= 1024))
+      expectRelative(await errors(row, options), [row.u, row.v, row.w], tolerance);
+  });
+
+  it("the consistent scheme", async () => {
+    for (const row of tables.consistent) expectRelative((await errors(row, {})).slice(0, 1), [row.u], 1e-2);
+  });
+});
