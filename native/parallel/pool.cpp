@@ -11,6 +11,7 @@
 #include <thread>
 #include <vector>
 
+#include "error.h"
 #include "parallel/allowance.h"
 
 namespace chronopde::parallel {
@@ -20,6 +21,7 @@ struct Job {
   const std::function<void(int)>& task;
   const int count;
   const Job* const parent;
+  const std::int32_t* const stopFlag;
   int claimed = 0;
   int finished = 0;
   std::exception_ptr failure = nullptr;
@@ -32,6 +34,15 @@ struct Job {
 };
 
 thread_local const Job* currentJob = nullptr;
+thread_local const std::int32_t* ownStopFlag = nullptr;
+
+const std::int32_t* currentStopFlag() { return currentJob ? currentJob->stopFlag : ownStopFlag; }
+
+void runUnlessStopped(const std::function<void(int)>& task, int index) {
+  const std::int32_t* const flag = currentStopFlag();
+  if (flag && __atomic_load_n(flag, __ATOMIC_RELAXED)) throw Error(Failure::internal, "the computation was stopped");
+  task(index);
+}
 
 // Tasks are claimed one at a time, and a caller waits only for those that are already running. A helper that the
 // scheduler leaves without a core therefore holds up no more than the task in its hands.
@@ -49,7 +60,7 @@ class Pool {
   }
 
   void run(int count, const std::function<void(int)>& task) {
-    Job job{task, count, currentJob};
+    Job job{task, count, currentJob, currentStopFlag()};
     std::unique_lock lock(mutex_);
     startHelpers();
     open_.push_back(&job);
@@ -92,7 +103,7 @@ class Pool {
     const Job* const outer = currentJob;
     currentJob = &job;
     try {
-      if (!abandoned) job.task(index);
+      if (!abandoned) runUnlessStopped(job.task, index);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -149,9 +160,11 @@ int threadCount() { return pool().budget(); }
 
 void setThreadCount(int count) { pool().setBudget(std::clamp(count, 1, maxThreads)); }
 
+void watchStopFlag(const std::int32_t* flag) { ownStopFlag = flag; }
+
 void run(int count, const std::function<void(int)>& task) {
   if (count > 1 && threadCount() > 1) return pool().run(count, task);
-  for (int index = 0; index < count; ++index) task(index);
+  for (int index = 0; index < count; ++index) runUnlessStopped(task, index);
 }
 
 }  // namespace chronopde::parallel

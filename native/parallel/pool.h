@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <functional>
 
 namespace chronopde::parallel {
@@ -8,6 +9,10 @@ namespace chronopde::parallel {
 // One budget for the whole process, shared by our own threads and those of OpenBLAS.
 int threadCount();
 void setThreadCount(int count);
+
+// Once another thread has made *flag nonzero, the tasks that this thread has asked for throw instead of starting, so
+// a long call ends soon. The flag must live until it is replaced, by null if by no other.
+void watchStopFlag(const std::int32_t* flag);
 
 void run(int count, const std::function<void(int)>& task);
 
