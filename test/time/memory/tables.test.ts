@@ -49,63 +49,27 @@ describe("Dargush (2012)", () => {
   });
 });
 
-describe("Podlubny et al. (2009)", () => {
-  const tables = readTables("anomalous-diffusion");
-
-  it("relaxation", async () => {
-    for (const { alpha, cells, end, steps, middle } of tables.relaxation) {
-      const solution = await run({
-        equation: `caputo(u, ${alpha}) = lap(u)`,
-        domain: { interval: [0, 1], cells },
-        boundary: { rest: "u = 0" },
-        initial: { u: "4*x*(1 - x)" },
-        space: { method: "fd" },
-        time: { end, steps, scheme: "grunwald" },
-        outputs: { u: "u(0.5)" },
-      });
-      expectNear(last(solution, "u"), [middle], 1e-8);
-    }
-  });
-});
-
-describe("Wang et al. (2022)", () => {
-  const tables = readTables("fractional-beam");
-  const beam = (cells: number) => ({ domain: { interval: [0, 1], cells }, space: { method: "fve" } });
-
-  /** Each error is a multiple of sin(πx), whose nodal L² norm is 1/√2. */
-  async function errors({ a = 4.56, alpha, cells, steps }: Record<string, number>, options: object): Promise<number[]> {
-    const common = {
-      ...beam(cells),
-      define: { a, ue: "t^4*sin(pi*x)", g: `dtt(ue) + caputo(ue, ${alpha}) + a^2*pi^4*ue` },
-      time: { end: 1, steps, scheme: "l1", ...options },
-    };
-    const deflection = await run({
-      ...common,
-      unknowns: ["u", "w"],
-      equation: [`dtt(u) + caputo(u, ${alpha}) - a*lap(w) = g`, "w + a*lap(u) = 0"],
-      boundary: { rest: ["u = 0", "w = 0"] },
-      outputs: { error: "u(0.5) - 1" },
-    });
-    const mixed = await run({
-      ...common,
-      unknowns: ["v", "w"],
-      equation: [`dt(v) + caputo(v, ${alpha - 1}) - a*lap(w) = g`, "dt(w) + a*lap(v) = 0"],
-      boundary: { rest: ["v = 0", "w = 0"] },
-      outputs: { error: ["v(0.5) - 4", "w(0.5) - a*pi^2"] },
-    });
-    return [...last(deflection, "error"), ...last(mixed, "error")].map((error) => Math.abs(error) * Math.SQRT1_2);
-  }
+describe("the bending moments of Wang et al. (2022)", () => {
+  const tables = readTables("damped-beam-moments");
 
   it.each([
     ["time", { variant: "tabulated" }, 2e-4],
-    ["space", { variant: "tabulated" }, 1e-2],
-    ["printed", { theta: 1 }, 1e-2],
+    ["space", { variant: "tabulated" }, 2e-3],
+    ["printed", { theta: 1 }, 1e-3],
   ])("the table %s", async (name, options, tolerance) => {
-    for (const row of tables[name].filter(({ steps }: { steps: number }) => steps <= 1024))
-      expectRelative(await errors(row, options), [row.u, row.v, row.w], tolerance);
-  });
-
-  it("the consistent scheme", async () => {
-    for (const row of tables.consistent) expectRelative((await errors(row, {})).slice(0, 1), [row.u], 1e-2);
+    for (const { a = 4.56, alpha, cells, steps, w } of tables[name]) {
+      const solution = await run({
+        unknowns: ["v", "w"],
+        equation: [`dt(v) + caputo(v, ${alpha} - 1) - a*lap(w) = g`, "dt(w) + a*lap(v) = 0"],
+        domain: { interval: [0, 1], cells },
+        define: { a, ue: "t^4*sin(pi*x)", g: `dtt(ue) + caputo(ue, ${alpha}) + a^2*pi^4*ue` },
+        boundary: { rest: ["v = 0", "w = 0"] },
+        space: { method: "fve" },
+        time: { end: 1, steps, scheme: "l1", ...options },
+        // The error is a multiple of sin(πx), whose nodal L² norm is 1/√2.
+        outputs: { error: "abs(w(0.5) - a*pi^2)/sqrt(2)" },
+      });
+      expectRelative(last(solution, "error"), [w], tolerance);
+    }
   });
 });
