@@ -7,6 +7,7 @@ import { isTimeInvariant } from "../../time/terms.js";
 import { Costs } from "./costs.js";
 import { StepData } from "./data.js";
 import { Extrapolation, type Preparation } from "./extrapolation.js";
+import { hasLongFactor } from "./matrices.js";
 import { metricOf, type Setting, sensitivities } from "./metric.js";
 import type { AccelerateSettings } from "./options.js";
 import { SemidefiniteTest } from "./semidefinite.js";
@@ -34,6 +35,7 @@ function objectionTo({ model, scheme, run }: Task, { snapshots = 1, renew }: Acc
   // Such data cost a full solve at each step, which only a frozen basis is asked to put up with.
   const unsplit = prescribed.unsplit ?? (renew ? load.unsplit : undefined);
   if (unsplit) return `${unsplit.description} does not split into products of functions of space and of time`;
+  if (model.terms.some(({ matrix }) => hasLongFactor(matrix))) return "the operator is too large to be examined";
   if (model.size === 0) return "there is no free unknown";
   if (snapshots >= steps) return "no step is left after the snapshots";
   const shapes = load.amplitudes.length + (timeOrder(model) + 1) * prescribed.amplitudes.length;
@@ -95,7 +97,9 @@ function* attempt(task: Task, settings: AccelerateSettings): Generator<State, st
       run.log?.solver(method);
     },
   };
-  const system = new System(model, { ...run, log });
+  // The scheme's first step is to share the one factor, so it must not make a rough one of its own.
+  const algebra = { ...model.algebra, factorizeRoughly: undefined };
+  const system = new System({ ...model, algebra }, { ...run, log });
   try {
     // The scheme refuses a step past its limit before it gives a state.
     if (LINEAR_SCHEMES.get(scheme.name)?.(run.options, run.times).hasStepLimit) {

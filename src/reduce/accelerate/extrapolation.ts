@@ -150,8 +150,10 @@ export class Extrapolation {
     const readout = new Readout(given.system, basis, given.scheme.rates);
     let [n, floor] = [first, 0];
     const leave = (reason: string): number => {
-      if (renew) guard.close(n, floor);
       if (n < this.steps) this.retreat = { time: times[n], reason };
+      if (n === first) guard.reset();
+      if (renew) guard.close(n, floor);
+      if (n === first) return n;
       for (const [l, vector] of this.full.levels.vectors.entries()) basis.expand(reduced.levels.vectors[l], vector);
       return n;
     };
@@ -159,7 +161,7 @@ export class Extrapolation {
       if (renew && given.costs.isLost(reduced.solves, basis.traffic)) return leave("that is cheaper");
       if (!reduced.hasRoom) return leave(FULL);
       const { defect, rounding, sizes } = reduced.propose(n);
-      if (!Number.isFinite(defect)) return leave("the solution could not be measured");
+      if (!Number.isFinite(defect + guard.spent)) return leave("the solution could not be measured");
       floor = guard.floor(rounding, sizes);
       // The levels that were taken over carry the rounding of their full steps.
       if (n === first) guard.spend(Math.min(first * floor, guard.allowance(first) / 2));

@@ -31,6 +31,7 @@ export class FullSteps {
       yield { ...stepper.state, time: times[0] };
       stepper.advance(times[0], times[1], times[1] - times[0]);
       for (const [k, level] of this.levels.vectors.entries()) level.set(stepper.memory[k]);
+      stepper.dispose?.();
       yield this.state(1);
     } else {
       this.levels.vectors[0].set(system.initial(0));
@@ -60,7 +61,7 @@ export class FullSteps {
     const derivatives = this.levels.vectors.slice(0, this.scheme.rates + 1);
     for (const [order, vector] of derivatives.entries()) this.system.prescribe(time, order, vector);
     const [values, velocity, acceleration] = derivatives;
-    if (!Number.isFinite(dot(values, values))) throw blowUp(time);
+    if (!Number.isFinite(dot(values, values)) && !values.every(Number.isFinite)) throw blowUp(time);
     return { time, values, velocity, acceleration };
   }
 }

@@ -2,6 +2,9 @@ import { ROUNDING } from "../online/data.js";
 import type { Metric } from "./metric.js";
 import type { LinearScheme, Lyapunov } from "./tableau.js";
 
+/** The square of a smaller number underflows, as it does in the foot of a Gaussian pulse. */
+const TINY = 1e-150;
+
 /** The account of a run's error: what has been spent of the tolerance, and what may be. */
 export class Guard {
   /** At least √H of the error, in the norm of the tolerance. */
@@ -41,6 +44,10 @@ export class Guard {
     return reach * scale * Math.sqrt(Math.max(...totals.map((total, order) => total && total / shares[order])));
   }
 
+  get spent(): number {
+    return this.error;
+  }
+
   /** Relative, as the tolerance is. */
   get bound(): number {
     return this.error && this.error / this.peak;
@@ -63,6 +70,7 @@ export class Guard {
 
   /** Whether the step to times[n] may leave out this much. A defect below the floor is not worth a mode. */
   admits(n: number, loss: number, floor: number): boolean {
+    if (loss < TINY) return true;
     return this.growth * this.error + loss + floor <= (loss <= floor ? this.limit(n) : this.allowance(n));
   }
 
@@ -76,14 +84,20 @@ export class Guard {
 
   /** Takes note of a computed state with at least this norm. */
   observe(norm: number): void {
+    if (!Number.isFinite(norm)) return;
     const peak = Math.max(this.peak, norm - this.error);
     // Without a proof of stability, errors are taken to grow as the solution does.
     if (this.metric.doubt && this.peak > 0) this.error *= peak / this.peak;
     this.peak = peak;
   }
 
+  /** For a run that has not left the full model after all. */
+  reset(): void {
+    this.error = 0;
+  }
+
   isOverdrawn(n: number): boolean {
-    return !(this.error <= this.limit(n));
+    return !(this.error <= this.limit(n) + n * TINY);
   }
 
   /**

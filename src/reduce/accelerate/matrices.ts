@@ -3,6 +3,7 @@ import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { toSparse } from "../../linalg/sparse/build.js";
 import { combineSparse, symmetricPart } from "../../linalg/sparse/combine.js";
 import { diagonal, isSymmetric, sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
+import { sparseFactor } from "../../linalg/tensor/factors.js";
 import { kroneckerTranspose, nodeCount } from "../../linalg/tensor/kronecker.js";
 import { dot } from "../../linalg/vector.js";
 import { countUp } from "../../space/indices.js";
@@ -10,10 +11,19 @@ import { submatrix, times } from "../../space/mixed/products.js";
 import { addScaled, chirp } from "../../time/system.js";
 import { ROUNDING } from "../online/data.js";
 
+const LONGEST_FACTOR = 1100;
+
 function absolute(values: Float64Array): Float64Array {
   const sizes = new Float64Array(values.length);
   for (let k = 0; k < values.length; k++) sizes[k] = Math.abs(values[k]);
   return sizes;
+}
+
+/** Whether a factor that is never written out would take too long to be. */
+export function hasLongFactor(matrix: Matrix): boolean {
+  const isLong = (factor?: AxisFactor): boolean =>
+    (factor?.matrix.kind === "toeplitz" || factor?.matrix.kind === "condensed") && factor.matrix.rows > LONGEST_FACTOR;
+  return matrix.kind === "kronecker" && matrix.terms.some(({ left, right }) => isLong(left) || isLong(right));
 }
 
 /** For each row, the sum of the sizes of the numbers that a product with the matrix adds up. */
@@ -27,8 +37,11 @@ export function rowSizes(matrix: Matrix): Float64Array {
   const sizes = { ...matrix, values: absolute(matrix.values) };
   const ones = new Float64Array(matrix.columns).fill(1);
   if (sizes.kind === "dense") return times(sizes, ones);
-  const ofFactor = (factor?: AxisFactor): AxisFactor | undefined =>
-    factor && { ...factor, matrix: { ...factor.matrix, values: absolute(factor.matrix.values) } };
+  const ofFactor = (factor?: AxisFactor): AxisFactor | undefined => {
+    if (!factor) return undefined;
+    const written = factor.matrix.kind === "dense" ? factor.matrix : sparseFactor(factor.matrix);
+    return { ...factor, matrix: { ...written, values: absolute(written.values) } };
+  };
   const terms = sizes.terms.map((term) => ({ ...term, left: ofFactor(term.left), right: ofFactor(term.right) }));
   return times({ ...sizes, terms }, ones);
 }

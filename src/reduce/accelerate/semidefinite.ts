@@ -6,6 +6,7 @@ import { directCosts } from "../../linalg/sparse/costs.js";
 import { diagonal, isSymmetric } from "../../linalg/sparse/matrix.js";
 import { shapeOf, strideOf } from "../../linalg/tensor/axes.js";
 import { expand } from "../../linalg/tensor/expand.js";
+import { rowWidth } from "../../linalg/tensor/factors.js";
 import { kroneckerMatrix, nodeCount, type Summand, summandsOf } from "../../linalg/tensor/kronecker.js";
 import { ROUNDING } from "../online/data.js";
 
@@ -40,6 +41,7 @@ function linesAlong({ weights, rowPlaces }: KroneckerMatrix, axis: number): Int3
 export class SemidefiniteTest {
   /** Whether a test was left out for its cost. */
   hasSkipped = false;
+  private written = 0;
 
   /** A factorisation may take as long as this many products with the matrix. */
   constructor(
@@ -49,7 +51,8 @@ export class SemidefiniteTest {
 
   passes(matrix: Matrix): boolean {
     if (matrix.kind !== "kronecker") return this.passesWhole(toSparse(matrix), this.positions);
-    return this.passesByLines(matrix) || (matrix.rows <= MOST_WRITTEN_OUT && this.passesWhole(expand(matrix)));
+    if (this.passesByLines(matrix)) return true;
+    return !this.hasSkipped && matrix.rows <= MOST_WRITTEN_OUT && this.passesWhole(expand(matrix));
   }
 
   private passesWhole(given: SparseMatrix, positions?: DenseMatrix): boolean {
@@ -100,6 +103,9 @@ export class SemidefiniteTest {
           profile.every((entry, k) => Math.abs(entry - other[k]) <= ROUNDING * Math.abs(entry));
         if (passed.some((line) => line.key === key && isAlike(line.profile))) return true;
         passed.push({ key, profile });
+        for (const { left, right } of own) this.written += length * rowWidth(left?.matrix) * rowWidth(right?.matrix);
+        this.hasSkipped ||= this.written > NEGLIGIBLE_WORK / 5;
+        if (this.hasSkipped) return false;
         return this.passesWhole(expand(kroneckerMatrix({ ...matrix, rowPlaces: places, columnPlaces: places }, own)));
       });
     });

@@ -142,7 +142,7 @@ function newmark(beta: number, gamma: number, times: Float64Array): LinearScheme
 
 function generalizedAlpha(radius: number, times: Float64Array): LinearScheme {
   const kappa = (1 - radius) / (2 * (1 + radius));
-  const [reach, gamma, k] = [1 / 2 + kappa, 1 / 2 + 2 * kappa, kappa * (times[1] - times[0])];
+  const [reach, gamma, k] = [1 - radius / (radius + 1), 1 / 2 + 2 * kappa, kappa * (times[1] - times[0])];
   const gains = [reach ** 3, reach * gamma, 1 / 2 + 3 * kappa] as const;
   const given = { beta: reach ** 2, gamma, reach, curvature: reach / 2, gains, lead: -2 * kappa };
   const squares = [
@@ -160,8 +160,7 @@ function threeLevel(isCentred: boolean, times: Float64Array): LinearScheme {
   const h = times[1] - times[0];
   const around = (n: number, weights: readonly number[]): Sample[] =>
     weights.map((weight, k) => ({ time: times[n - 1 + k], weight })).filter(({ weight }) => weight !== 0);
-  const mean = [1 / 2, 0, 1 / 2];
-  const differences = [mean, scaled(1 / (2 * h), [-1, 0, 1]), scaled(1 / (h * h), [1, -2, 1])];
+  const differences = [[1 / 2, 0, 1 / 2], scaled(1 / (2 * h), [-1, 0, 1]), scaled(1 / (h * h), [1, -2, 1])];
   const squares = [
     { order: 2, weights: [0, 1] },
     { order: 0, weights: [1, -h / 2] },
@@ -179,7 +178,11 @@ function threeLevel(isCentred: boolean, times: Float64Array): LinearScheme {
         [0, 1],
       ],
       gains: [h, 1],
-      load: (n) => around(n, isCentred ? [0, 1] : mean),
+      // The very times of the stepper, which matter where the load jumps.
+      load: (n) =>
+        isCentred
+          ? [{ time: times[n], weight: 1 }]
+          : [times[n + 1], Math.max(0, times[n] - h)].map((time) => ({ time, weight: 1 / 2 })),
       prescribed: (n) => differences.map((weights) => around(n, weights)),
     },
     rates: 0,
