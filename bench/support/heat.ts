@@ -1,3 +1,4 @@
+import { acceleratedChecks } from "./accelerate.js";
 import { benchFile, chronopde, finalOutput } from "./chronopde.js";
 import { cores } from "./hardware.js";
 import { canUseMpi, isInstalled, noMpiNote, onAllRanks, type Peer, peerCommand, withSerialBlas } from "./peers.js";
@@ -23,6 +24,8 @@ export interface HeatContest {
   /** The relative difference allowed between the answers. */
   tolerance: number;
   targets: { speedUp?: Target; memoryRatio?: Target; megabytes?: Target };
+  /** Also runs with `accelerate` at this tolerance, against the same runs of the peers. */
+  accelerated?: { tolerance: number; speedUp: Target };
 }
 
 /** DOLFINx with these options for PETSc's solver, on one rank or on all. */
@@ -65,11 +68,12 @@ export const planePeers: HeatPeer[] = [
 
 const warmUpCells = 8;
 
-function ourContender(problem: string, domain: Domain): Contender {
-  const solve = ["solve", benchFile(`problems/${problem}`), "--json"];
+function ourContender(problem: string, domain: Domain, tolerance?: number): Contender {
+  const accelerate = tolerance ? ["--set", `accelerate.tolerance=${tolerance}`] : [];
+  const solve = ["solve", benchFile(`problems/${problem}`), "--json", ...accelerate];
   const onGrid = typeof domain === "number";
   return {
-    name: "chronopde",
+    name: tolerance ? "chronopde, accelerated" : "chronopde",
     command: chronopde(solve, onGrid ? { "domain.cells": domain } : { "domain.mesh": `${domain}.msh` }),
     warmUp: chronopde(
       solve,
@@ -83,7 +87,8 @@ function printedAnswer({ output }: Run): number {
 }
 
 /** Races chronopde against the installed peers, and compares it with the fastest. */
-export function runHeatContest({ problem, domain, peers, repeats, tolerance, targets }: HeatContest): Findings {
+export function runHeatContest(contest: HeatContest): Findings {
+  const { problem, domain, peers, repeats, tolerance, targets, accelerated } = contest;
   const mpi = canUseMpi();
   const contenders = peers
     .filter(({ peer }) => isInstalled(peer))
@@ -93,9 +98,10 @@ export function runHeatContest({ problem, domain, peers, repeats, tolerance, tar
       warmUp: command(warmUpCells),
     }));
   const runnable = contenders.filter(({ command }) => mpi || command.ranks === undefined);
-  const series = race([ourContender(problem, domain)], runnable, repeats);
+  const second = accelerated ? [ourContender(problem, domain, accelerated.tolerance)] : [];
+  const series = race([ourContender(problem, domain), ...second], runnable, repeats);
 
-  const ours = summarize(series.ours[0]);
+  const [ours, ...reduced] = series.ours.map(summarize);
   const theirs = series.peers.map(summarize).sort((a, b) => a.seconds.median - b.seconds.median);
   const fastest = theirs.at(0);
   const figures: Figure[] = fastest
@@ -115,7 +121,16 @@ export function runHeatContest({ problem, domain, peers, repeats, tolerance, tar
     const pairs = runs.flatMap((run) => answers.map((answer): [number, number] => [answer, printedAnswer(run)]));
     return agreement(`same answer as ${name}`, pairs, tolerance);
   });
+  if (accelerated) {
+    const { seconds } = reduced[0];
+    if (fastest) {
+      const name = `accelerated, speed-up over ${fastest.name}`;
+      figures.push({ name, value: ratio(fastest.seconds, seconds), target: accelerated.speedUp });
+    }
+    figures.push({ name: "accelerated, speed-up over our full run", value: ratio(ours.seconds, seconds) });
+    checks.push(...acceleratedChecks(series.ours[1].runs[0], series.ours[0].runs[0], "centre", accelerated.tolerance));
+  }
   const notes = runnable.length < contenders.length ? [noMpiNote("DOLFINx")] : [];
   if (!fastest) notes.push("No peer is installed. Run: npm run bench:install");
-  return { measurements: [ours, ...theirs], figures, checks, notes };
+  return { measurements: [ours, ...reduced, ...theirs], figures, checks, notes };
 }

@@ -11,5 +11,6 @@ export const workload: Workload = {
       repeats,
       tolerance: 1e-9,
       targets: { speedUp: { atLeast: 2.5 }, memoryRatio: { atMost: 1.3 } },
+      accelerated: { tolerance: 1e-6, speedUp: { atLeast: 5 } },
     }),
 };
