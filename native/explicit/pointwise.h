@@ -75,7 +75,7 @@ CHRONOPDE_INLINE void applyPointwise(Operation operation, int count, const doubl
   switch (operation) {
 #define CHRONOPDE_ENTRY(name, formula)                                         \
   case Operation::name##Of:                                                    \
-    for (int i = 0; i < count; ++i) {                                          \
+    _Pragma("GCC unroll 4") for (int i = 0; i < count; ++i) {                  \
       [[maybe_unused]] const double a = first[i], b = second[i], c = third[i]; \
       out[i] = formula;                                                        \
     }                                                                          \

@@ -32,6 +32,7 @@ function membersOf({ problem, run }: Journey, scheme: CentralScheme): readonly M
   };
   const members = scheme.extrapolations[kind];
   if (!members) refuse(`refining only in ${kind} makes the error of ${scheme.name} larger`, "Take space-time.");
+  if (problem.accelerate) refuse("richardson cannot be combined with accelerate", "Leave one of them out.");
   if (run.tolerance) refuse("richardson needs given steps", "Give a step in place of the tolerance.");
   if (!problem.mesh && kind === "space") refuse("a problem without a domain has no spacing", "Take space-time.");
   const steps = (run.times.length - 1) * Math.max(...members.map(({ time }) => time));

@@ -1,6 +1,6 @@
 import { tabulate } from "../../expression/compile.js";
 import { derivative } from "../../expression/derivative.js";
-import { ONE, substitute, TIME } from "../../expression/tree.js";
+import { ONE, TIME } from "../../expression/tree.js";
 import type { Model, Term } from "../../model/model.js";
 import { IDENTITY } from "../../model/time-operator.js";
 import { ChronopdeError } from "../../support/errors.js";
@@ -28,12 +28,11 @@ function nodalStiffness(model: Model, { parameters }: Run): Float64Array | undef
   const form = nodalFormOf(model);
   if (!form || form.reads.some(({ time }) => time.order > 0)) return undefined;
   const state = initialState(model, parameters);
-  const inputs = { ...form.arrays };
+  const inputs: Record<string, number | Float64Array> = { ...parameters, [TIME]: 0, ...form.arrays };
   for (const { symbol, places } of form.reads)
     inputs[symbol] = places ? Float64Array.from(places, (i) => state[i]) : state;
-  const formula = substitute(form.formula, { ...parameters, [TIME]: 0 });
   for (const { symbol } of form.reads) {
-    const slopes = tabulate(derivative(formula, symbol), inputs, model.size);
+    const slopes = tabulate(derivative(form.formula, symbol), inputs, model.size);
     for (let i = 0; i < sums.length; i++) sums[i] += form.volumes[i] * Math.abs(slopes[i]);
   }
   return sums;

@@ -60,15 +60,17 @@ export class Sweep implements Stepper {
     const { prescribed } = model;
     this.readsLoad = readsLoad;
     this.mostSteps = readsLoad || prescribed.unsplit ? 1 : MOST_STEPS_AT_ONCE;
-    this.spare = Math.min(MOST_LEVELS_AHEAD, this.mostSteps - 1, Math.floor(NUMBERS_AHEAD / stateSize(model)));
+    const room = Math.min(MOST_LEVELS_AHEAD, this.mostSteps - 1, Math.floor(NUMBERS_AHEAD / stateSize(model)));
+    // Where reports lie further apart than that, a longer ring would only fill the cache.
+    this.spare = (run.points ?? run.times).length * room < run.times.length ? 0 : room;
     this.velocity = run.rates ? system.newState() : undefined;
     const longest = Math.max(0, ...lags.map((lag) => lag.longest));
     const depth = 2 + Math.max(longest, this.spare + this.lead);
     ({ ring: this.ring, slots: this.slots } = newRing(model, depth));
     this.slots[0].set(system.initial(0));
     const writeHistory = historyWriter(system, 0);
-    for (let lag = 1; lag <= longest; lag++) writeHistory(-lag, this.slots[depth - lag]);
     const { step, slope } = arrival(system);
+    for (let lag = Math.max(longest, Math.sign(step)); lag > 0; lag--) writeHistory(-lag, this.levelAt(-lag));
     this.firstBack = step;
     this.increment = slope.subarray(0, size);
     for (let i = 0; i < size; i++) this.increment[i] *= run.times[1];
@@ -85,6 +87,8 @@ export class Sweep implements Stepper {
       arrays: fromColumns(size, arrays).values,
     });
     run.log?.solver("no solve");
+    // After a history, the first velocity is a central difference too.
+    if (step > 0) Sweep.moveTogether([{ sweep: this, pace: 1 }], 0);
   }
 
   /** A velocity needs the level after its own. */
@@ -93,7 +97,7 @@ export class Sweep implements Stepper {
   }
 
   private levelAt(level: number): Float64Array {
-    return this.slots[level % this.slots.length];
+    return this.slots[(level + this.slots.length) % this.slots.length];
   }
 
   get state(): Stepper["state"] {
@@ -101,7 +105,7 @@ export class Sweep implements Stepper {
     const level = this.counters[REPORTED];
     const values = this.levelAt(level);
     if (!velocity) return { values };
-    if (level === 0) return { values, velocity: system.initial(1) };
+    if (level === 0 && this.firstBack === 0) return { values, velocity: system.initial(1) };
     const [before, after, { times }] = [this.levelAt(level - 1), this.levelAt(level + 1), system.run];
     for (let i = 0; i < system.size; i++) velocity[i] = (after[i] - before[i]) / (2 * times[1]);
     system.prescribe(times[level], 1, velocity);
