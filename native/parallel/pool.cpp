@@ -1,6 +1,9 @@
 #include "parallel/pool.h"
 
 #include <cblas.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <atomic>
 #include <chrono>
@@ -160,7 +163,16 @@ int threadCount() { return pool().budget(); }
 
 void setThreadCount(int count) { pool().setBudget(std::clamp(count, 1, maxThreads)); }
 
-void watchStopFlag(const std::int32_t* flag) { ownStopFlag = flag; }
+void watchStopFlag(const std::int32_t* flag) {
+  ownStopFlag = flag;
+#ifdef __GLIBC__
+  // Such a thread may be ended in the middle of its work, and glibc would keep all that it frees then in an arena.
+  struct Trimmer {
+    ~Trimmer() { malloc_trim(0); }
+  };
+  thread_local Trimmer atThreadExit;
+#endif
+}
 
 void run(int count, const std::function<void(int)>& task) {
   if (count > 1 && threadCount() > 1) return pool().run(count, task);

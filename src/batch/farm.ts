@@ -8,7 +8,7 @@ import { InputError, RunError } from "../support/errors.js";
 import { pacer, type RunControl } from "../support/progress.js";
 import { suggest } from "../support/suggest.js";
 import { runOnCores } from "./cores.js";
-import { errorOf } from "./crossing.js";
+import { errorOf, type Fault } from "./crossing.js";
 import { BatchFolder, type Outcome } from "./folder.js";
 import { withLock } from "./lock.js";
 import { manifestOf, type Task } from "./manifest.js";
@@ -64,6 +64,7 @@ export async function* farm<Facts>(
   try {
     BatchFolder.check(path, manifest);
     const missing = new Set<number>();
+    const faults = new Map<number, Fault | undefined>();
     const folder = await withLock(path, options, async () => {
       const folder = BatchFolder.prepare(path, manifest, problem.recipe);
       for (const index of points.keys()) {
@@ -75,6 +76,11 @@ export async function* farm<Facts>(
       if (missing.size > 0 && options.on === "slurm") await runOnSlurm(folder, [...missing], options);
       else if (missing.size > 0) await runOnCores(problem, folder, [...missing], options);
       folder.removeDrafts();
+      // The next command in the folder forgets them.
+      for (const index of missing) {
+        await pace({ stage: "looking for failures", done: faults.size, total: missing.size });
+        faults.set(index, folder.failure(index));
+      }
       return folder;
     });
     for (const [index, parameters] of points.entries()) {
@@ -82,7 +88,7 @@ export async function* farm<Facts>(
       const outcome = folder.result<Facts>(index);
       if (outcome) yield { parameters, outcome, isReused: !missing.has(index) };
       else {
-        const fault = folder.failure(index);
+        const fault = faults.get(index);
         yield { parameters, error: fault ? errorOf(fault, problem) : new RunError("its result has gone") };
       }
     }
