@@ -36,6 +36,7 @@ describe("against the Mittag-Leffler function", () => {
     [0.7, { scheme: "grunwald" }, 1],
     [1.5, { scheme: "grunwald" }, 1],
     [1.5, { scheme: "three-level" }, 1.4],
+    [1.5, { scheme: "three-level", grading: 2 }, 2],
   ])("the order %f with %o converges at the end as %f", async (alpha, time, order) => {
     expect(Math.abs((await observedOrder(relaxation(alpha), time, 80)) - order)).toBeLessThan(0.1);
   });
@@ -106,6 +107,11 @@ describe("with moving boundary values", () => {
 });
 
 describe("delays", () => {
+  it("may stand under a derivative", async () => {
+    const problem = manufactured("dt(U + 0.3*delay(U, 0.2 + t/4)) - lap(U)");
+    expect(await observedOrder(problem, {})).toBeGreaterThan(1.8);
+  });
+
   it("follow the method of steps", async () => {
     const { outputs } = await run({
       equation: "dt(u) = -delay(u, 1)",
@@ -188,6 +194,24 @@ describe("systems", () => {
     expectNear(last(solution, "u"), [slow + fast, slow - fast], 1e-5);
   });
 
+  it("warn of a stress that mini leaves to lock", async () => {
+    const { warnings } = await run({
+      unknowns: { u: "vector" },
+      equation: "dtt(u) = maxwell(div(stress(u, 1e6, 1)), 1) + [1, 0]",
+      domain: {
+        rectangle: [
+          [0, 1],
+          [0, 1],
+        ],
+        cells: 2,
+        shape: "triangle",
+      },
+      space: { method: "mini" },
+      time: { end: 1, steps: 2 },
+    });
+    expect(warnings.join()).toMatch(/locks under mini/);
+  });
+
   it("agree on mini and quadratic elements", async () => {
     const solid = {
       unknowns: { u: "vector" },
@@ -263,8 +287,10 @@ describe.each([
     expectNear([...fast.outputs.u], [...direct.outputs.u], 1e-11);
   });
 
-  it("factorises once", () => {
-    expect(countFactorizations(problem() as ProblemDefinition)).toEqual({ made: 1, held: 0 });
+  it("keeps its factorisation", () => {
+    // The first step of three-level averages the order 0.5 over half a cell.
+    const made = scheme === "three-level" ? 2 : 1;
+    expect(countFactorizations(problem() as ProblemDefinition)).toEqual({ made, held: 0 });
   });
 
   it("goes on from a copy of its memory", () => {

@@ -49,6 +49,29 @@ describe("Dargush (2012)", () => {
   });
 });
 
+it("He et al. (2025), on one grid", async () => {
+  const { error } = await run({
+    equation: "dtt(u) + caputo(u, 1.5) - div((1 + u)*grad(u)) = u^2 + g",
+    domain: {
+      rectangle: [
+        [0, 1],
+        [0, 1],
+      ],
+      cells: 16,
+    },
+    define: {
+      ue: "exp(-t)*sin(2*pi*x)*sin(2*pi*y)",
+      g: "dtt(ue) + caputo(ue, 1.5) - div((1 + ue)*grad(ue)) - ue^2",
+    },
+    boundary: { rest: "u = 0" },
+    initial: { u: "ue", "dt(u)": "dt(ue)" },
+    exact: { u: "ue" },
+    space: { initial: "ritz" },
+    time: { end: 0.5, step: 0.01, scheme: "three-level" },
+  });
+  expectRelative([error?.u.l2 ?? 0], [4.3451e-3], 0.01);
+});
+
 describe("the bending moments of Wang et al. (2022)", () => {
   const tables = readTables("damped-beam-moments");
 
