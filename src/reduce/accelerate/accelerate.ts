@@ -1,5 +1,5 @@
 import type { Matrix } from "../../linalg/matrix.js";
-import { type Model, timeOrder, traitObjection } from "../../model/model.js";
+import { isStatic, type Model, timeOrder, traitObjection } from "../../model/model.js";
 import { isEven } from "../../time/grid.js";
 import type { Run, Scheme, State } from "../../time/scheme.js";
 import { System } from "../../time/system.js";
@@ -26,7 +26,7 @@ export interface Task extends Pick<Setting, "l2Product" | "hasPlainMass" | "isFl
 function objectionTo({ model, scheme, run }: Task, { snapshots = 1, renew }: AccelerateSettings): string | undefined {
   const { load, prescribed } = model;
   const steps = run.times.length - 1;
-  if (timeOrder(model) === 0 || steps === 0) return "the problem is steady";
+  if (isStatic(model) || steps === 0) return "the problem is steady";
   const trait = traitObjection(model);
   if (trait) return trait;
   if (!LINEAR_SCHEMES.has(scheme.name)) return `it takes the schemes ${[...LINEAR_SCHEMES.keys()].join(", ")}`;
@@ -122,15 +122,25 @@ function* attempt(task: Task, settings: AccelerateSettings): Generator<State, st
   }
 }
 
-/**
- * The states of a run, most of them from a small basis: the extrapolation of Xia and Luo (2017), under a guard. A run
- * that cannot be accelerated is made in full, and says so.
- */
-export function* acceleratedStates(task: Task, settings: AccelerateSettings): Generator<State, void> {
-  const { model, scheme, run } = task;
-  const objection = objectionTo(task, settings) ?? (yield* attempt(task, settings));
+function decline({ log }: Run, objection: string): void {
+  log?.warn(`The full model is run, since accelerate does not fit: ${objection}.`);
+  log?.summary?.({ modes: 0, bound: 0, certified: true });
+}
+
+function* attemptOrFull(task: Task, settings: AccelerateSettings): Generator<State, void> {
+  const objection = yield* attempt(task, settings);
   if (!objection) return;
-  run.log?.warn(`The full model is run, since accelerate does not fit: ${objection}.`);
-  run.log?.summary?.({ modes: 0, bound: 0, certified: true });
-  yield* scheme.states(model, run);
+  decline(task.run, objection);
+  yield* task.scheme.states(task.model, task.run);
+}
+
+/**
+ * The states of a run, most of them from a small basis: the extrapolation of Xia and Luo (2017), under a guard. For a
+ * run of another kind there is only a warning.
+ */
+export function acceleratedStates(task: Task, settings: AccelerateSettings): Generator<State, void> | undefined {
+  const objection = objectionTo(task, settings);
+  if (!objection) return attemptOrFull(task, settings);
+  decline(task.run, objection);
+  return undefined;
 }

@@ -5,8 +5,8 @@ import { dot } from "../../../src/linalg/vector.js";
 import type { Discretization } from "../../../src/space/discretization.js";
 import { discretize } from "../../../src/space/discretize/index.js";
 import { times } from "../../../src/space/mixed/products.js";
-import { accelerated } from "../../../src/study/accelerate.js";
 import { planRun } from "../../../src/study/plan.js";
+import { statesOf } from "../../../src/study/routes.js";
 import type { Run, RunSummary } from "../../../src/time/scheme.js";
 import { chirp, System } from "../../../src/time/system.js";
 
@@ -69,7 +69,7 @@ export async function compare(given: Problem | Promise<Problem>): Promise<Compar
   const full = scheme.states(model, run);
   const peaks = { error: 0, norm: 0, l2Error: 0, l2Norm: 0 };
   let earlier: Float64Array[] | undefined;
-  for await (const state of accelerated({ problem, discretization, scheme, run: { ...run, log } }) ?? []) {
+  for await (const state of statesOf({ problem, discretization, scheme, run: { ...run, log } })) {
     const exact = full.next().value;
     if (exact?.time !== state.time) throw new Error("the two runs have different times");
     if ("projection" in state) result.reducedSteps++;
