@@ -8,26 +8,28 @@ import type { System } from "../../time/system.js";
 const INTERPRETED = 3;
 /** What any step costs in calls. */
 const OVERHEAD = 10_000;
-/** A solve for the basis comes with the products that orthogonalise it. */
-const PER_SOLVE = 1.3;
 /** The fraction of a full run that may be lost in the hope of a gain, and a loss that nobody notices. */
-const STAKE = 0.4;
+const STAKE = 0.3;
 const NEGLIGIBLE = 5e7;
 
-/** Roughly, from the fill of a nested dissection. */
-function fullStep({ model, size }: System, matrix: Matrix, solver: string): number {
-  if (matrix.kind === "dense") return 2 * size * size;
-  if (matrix.kind === "kronecker")
-    return size * (40 + 2 * matrix.weights[0].length) * (solver.includes("GMRES") ? 10 : 1);
+/** A solve and a product with the matrix, roughly: the fill is that of a nested dissection. */
+function kernelCosts({ model, size }: System, matrix: Matrix, solver: string): [solve: number, product: number] {
+  if (matrix.kind === "dense") return [size * size, size * size];
+  if (matrix.kind === "kronecker") {
+    const product = size * (20 + matrix.weights[0].length);
+    return [solver.includes("GMRES") ? 20 * product : product, product];
+  }
   const width = matrix.values.length / size;
   const dimension = model.positions?.rows ?? 2;
   const fill = [4 * width, 2.3 * Math.sqrt(width) * Math.log2(size), 25 * Math.cbrt(size)][dimension - 1];
-  return size * (20 + 3 * width + (solver.includes("transform") ? 30 : fill));
+  return [size * (solver.includes("transform") ? 30 : fill), 3 * size * width];
 }
 
 /** Weighs what a reduced run has cost against the full steps that it has replaced. */
 export class Costs {
   private readonly step: number;
+  /** A solve for the basis, with the products that orthogonalise and measure it. */
+  private readonly renewal: number;
   private reduced = 0;
   private replaced = 0;
 
@@ -36,7 +38,9 @@ export class Costs {
     matrix: Matrix,
     solver: string,
   ) {
-    this.step = OVERHEAD + fullStep(system, matrix, solver);
+    const [solve, product] = kernelCosts(system, matrix, solver);
+    this.step = OVERHEAD + solve + system.order * product + 20 * system.size;
+    this.renewal = this.step + 8 * OVERHEAD + (2 + system.order) * product;
   }
 
   /** Counts a reduced step that multiplied so many numbers. */
@@ -48,6 +52,6 @@ export class Costs {
   /** Whether the stake is lost, after so many solves and reads of the basis. */
   isLost(solves: number, traffic: number): boolean {
     const stake = NEGLIGIBLE + STAKE * this.system.run.times.length * this.step;
-    return this.reduced + traffic + (PER_SOLVE * solves - this.replaced) * this.step > stake;
+    return this.reduced + traffic + solves * this.renewal - this.replaced * this.step > stake;
   }
 }

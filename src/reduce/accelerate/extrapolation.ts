@@ -19,6 +19,8 @@ const MOST_MEMBERS = 800;
 /** The numbers that the basis may hold: 1 GB, of which only the part in use is ever touched. */
 const MOST_ENTRIES = 2 ** 27;
 const FEWEST_MEMBERS = 48;
+/** The solution's norm costs more than a step, so it is taken only this often, and where the guard is short of room. */
+const OBSERVATION_GAP = 8;
 const FULL = "the basis had reached its largest size";
 
 export interface Preparation extends Setting {
@@ -157,6 +159,13 @@ export class Extrapolation {
       for (const [l, vector] of this.full.levels.vectors.entries()) basis.expand(reduced.levels.vectors[l], vector);
       return n;
     };
+    let observed = first;
+    const observe = (): void => {
+      if (observed === n) return;
+      observed = n;
+      const levels = this.levelsAt(n, reduced.levels.vectors);
+      guard.observe(Math.sqrt(norms.reduce((sum, norm) => sum + norm.square(levels[norm.part.level]), 0)));
+    };
     while (n < this.steps) {
       if (renew && given.costs.isLost(reduced.solves, basis.traffic)) return leave("that is cheaper");
       if (!reduced.hasRoom) return leave(FULL);
@@ -165,16 +174,17 @@ export class Extrapolation {
       floor = guard.floor(rounding, sizes);
       // The levels that were taken over carry the rounding of their full steps.
       if (n === first) guard.spend(Math.min(first * floor, guard.allowance(first) / 2));
-      const isAccepted = !renew || guard.admits(n + 1, guard.perDefect * defect, floor);
+      const admits = (): boolean => !renew || guard.admits(n + 1, guard.perDefect * defect, floor);
+      if (!admits()) observe();
+      const isAccepted = admits();
       if (!isAccepted && basis.modes >= modes) return leave(FULL);
       if (!isAccepted) reduced.promote();
       n++;
       guard.step(floor + (isAccepted ? guard.perDefect * defect : 0));
       reduced.advance();
-      given.costs.count(reduced.work + norms.reduce((work, norm) => work + norm.work, 0));
-      const levels = this.levelsAt(n, reduced.levels.vectors);
-      guard.observe(Math.sqrt(norms.reduce((sum, norm) => sum + norm.square(levels[norm.part.level]), 0)));
-      yield new LazyState(times[n], readout.of(levels));
+      given.costs.count(reduced.work);
+      if (n % OBSERVATION_GAP === 0 || n === this.steps || guard.isOverdrawn(n)) observe();
+      yield new LazyState(times[n], readout.of(this.levelsAt(n, reduced.levels.vectors)));
       if (renew && guard.isOverdrawn(n)) return leave("rounding had used up the tolerance");
     }
     return n;

@@ -49,7 +49,7 @@ export interface Setting {
   readonly test: SemidefiniteTest;
   /** The Gram matrix of L² over whole states. */
   l2Product(): Matrix;
-  /** Whether the mass of a first-order model is known to be a multiple of that. */
+  /** Whether the mass is known to be a multiple of that. */
   readonly hasPlainMass: boolean;
   /** Whether the unknowns that follow others are fixed by them, as a solution is by its flux. */
   readonly isFluxForm: boolean;
@@ -116,14 +116,18 @@ function firstOrderMetric({ system, matrices: [stiffness, mass], test, l2Product
 }
 
 /** Nothing for a model that has no energy norm. */
-function secondOrderMetric({ system, scheme, matrices, test, isFluxForm }: Setting): Metric | undefined {
+function secondOrderMetric({ system, scheme, matrices, test, hasPlainMass, isFluxForm }: Setting): Metric | undefined {
   const followers = isFluxForm ? followersOf(matrices) : new Uint8Array(system.size);
   const massless = rowSizes(matrices[2]);
   const constraints = constraintsOf(matrices[0]).map((isNegative, i) => Number(isNegative && massless[i] === 0));
   const blocks = matrices.map((matrix) => unsaddled(within(matrix, followers), constraints));
   const parts = blocks.map(symmetrized);
-  const isMultiple = (weightsFor(parts[1], [parts[0]])?.[0] ?? -1) >= 0;
-  const isPositive = parts.every((part, order) => (order === 1 && isMultiple) || test.passes(part));
+  const [stiffness, damping, mass] = parts;
+  const isRayleigh = [[stiffness], [mass], [stiffness, mass]].some((given) =>
+    weightsFor(damping, given)?.every((weight) => weight >= 0),
+  );
+  const isPositive =
+    test.passes(stiffness) && (hasPlainMass || test.passes(mass)) && (isRayleigh || test.passes(damping));
   if (!isPositive && !test.hasSkipped && parts[0].kind !== "kronecker") return undefined;
 
   const { factors } = scheme.tableau;

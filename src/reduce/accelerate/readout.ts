@@ -61,11 +61,6 @@ export class ProjectedNorm {
     this.moments = new Float64Array(basis.capacity);
   }
 
-  /** The numbers that one norm multiplies. */
-  get work(): number {
-    return this.isUnit ? 0 : this.basis.modes ** 2;
-  }
-
   private grow(): void {
     const { basis, part } = this;
     const k = this.coupled.length;
