@@ -41,7 +41,7 @@ export class Basis {
 
   private square(vector: Float64Array): number {
     nativeAlgebra.multiply(this.gram, vector, this.image);
-    return dot(vector, this.image);
+    return vectorProduct(denseMatrix(this.size, 1, vector), this.image, { left: "transpose" })[0];
   }
 
   norm(vector: Float64Array): number {
@@ -77,8 +77,8 @@ export class Basis {
       if (Math.abs(before) <= noise * noise * whole) return coordinates;
       // Without much cancellation, the rest is orthogonal and Pythagoras gives its length.
       if (!(after > before / 2 && before > 0)) continue;
-      const [length, member] = [Math.sqrt(after), this.member(this.count)];
-      for (let i = 0; i < member.length; i++) member[i] = vector[i] / length;
+      const length = Math.sqrt(after);
+      vectorProduct(denseMatrix(this.size, 1, vector), Float64Array.of(1 / length), { into: this.member(this.count) });
       coordinates[this.count++] = length;
       return coordinates;
     }

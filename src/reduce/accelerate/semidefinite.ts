@@ -15,14 +15,17 @@ const MOST_WRITTEN_OUT = 1200;
 /** A factorisation that reads no more entries than this takes a fraction of a second. */
 const NEGLIGIBLE_WORK = 5e8;
 
+/** Whether each diagonal entry outweighs the mean of the rest of its row and of its column. */
 function isDominant({ rows, rowStart, columnIndex, values }: SparseMatrix): boolean {
+  const margins = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
-    let margin = 0;
-    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
-      margin += columnIndex[k] === i ? (1 + ROUNDING) * values[k] : -Math.abs(values[k]);
+    for (let k = rowStart[i], end = rowStart[i + 1]; k < end; k++) {
+      const share = columnIndex[k] === i ? (1 + ROUNDING) * values[k] : -Math.abs(values[k]);
+      margins[i] += share;
+      margins[columnIndex[k]] += share;
     }
-    if (!(margin >= 0)) return false;
   }
+  for (let i = 0; i < rows; i++) if (!(margins[i] >= 0)) return false;
   return true;
 }
 
@@ -56,8 +59,9 @@ export class SemidefiniteTest {
   }
 
   private passesWhole(given: SparseMatrix, positions?: DenseMatrix): boolean {
+    if (isDominant(given)) return true;
     const matrix = isSymmetric(given, 0) ? given : symmetricPart(given);
-    if (isDominant(matrix)) return true;
+    if (matrix !== given && isDominant(matrix)) return true;
     const { rows, rowStart, values } = matrix;
     if (diagonal(matrix).some((entry) => !(entry >= 0))) return false;
     const { factorization, solve } = directCosts(matrix);
