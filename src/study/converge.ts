@@ -143,7 +143,7 @@ function cautions(quantities: readonly ConvergenceQuantity[], isSpectral: boolea
     ...about("unsettled", (labels) =>
       isSpectral
         ? `The error falls by no steady factor for ${labels}, as is usual with a rising degree. Estimates are rough.`
-        : `The order is not yet asymptotic for ${labels}. Estimates are rough until more levels confirm it.`,
+        : `The order is not yet seen to be asymptotic for ${labels}. Estimates are rough until more levels confirm it.`,
     ),
     ...about(
       "stalled",

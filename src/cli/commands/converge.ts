@@ -8,7 +8,7 @@ const SIZES = ["cells", "degree", "steps", "unknowns"] as const;
 
 const VERDICTS: Readonly<Record<ConvergenceQuantity["verdict"], string>> = {
   asymptotic: "the order has settled",
-  unsettled: "not yet asymptotic",
+  unsettled: "not yet seen to be asymptotic",
   rounding: "at rounding",
   stalled: "does not converge",
 };
