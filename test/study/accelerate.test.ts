@@ -66,7 +66,7 @@ describe("solve with accelerate", () => {
     ["does not split", { boundary: { left: "u = exp(-(y - t)^2)" } }],
     ["steady", { equation: "lap(u) + 1 = 0" }],
     ["no step is left", { time: { end: 1, steps: 1 } }],
-    ["energy is not positive", { equation: "dtt(u) = lap(u) + 9*u" }],
+    ["indefinite", { equation: "dtt(u) = lap(u) + 9*u" }],
   ])("runs in full, and warns: %s", async (reason, change) => {
     const [fast, full] = await both({ ...heat, outputs: { size: "l2(u)" }, ...change });
     expect(fast).toMatchObject({ modes: 0, bound: 0, certified: true, outputs: full.outputs });

@@ -55,7 +55,7 @@ function prepare(task: Task, system: System, solver: () => string): Preparation 
   const test = new SemidefiniteTest((solve) => PROOF_SHARE * times.length * (solve + 1), task.model.positions);
   const setting = { ...task, system, scheme, matrices, test };
   const found = metricOf(setting);
-  if (!found) return "the model's energy is not positive, so it has no norm to measure the error in";
+  if (!found) return "the stiffness, damping or mass is indefinite, so the energy does not bound the error";
   const magnified = sensitivities(setting, found);
   const isIterative = /gradients|GMRES/.test(solver());
   return {
