@@ -10,7 +10,7 @@ import { checkedNumbers, checkUses, isEnclosed, spacingOf } from "./checks.js";
 import { COLLARS, withCollars } from "./collar-space.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { withRiesz } from "./riesz-space.js";
-import { rieszBands } from "./riesz-weights.js";
+import { checkShifted, rieszBands } from "./riesz-weights.js";
 import { truncatedBands } from "./truncated-kernel.js";
 
 /** In the band of one matrix. */
@@ -34,12 +34,7 @@ function piecesOn(space: Space, operator: Nonlocal, problem: Problem, parameters
   const spacingAlong = (points: Float64Array): number =>
     withPlace(problem.placeOf("domain"), () => spacingOf(points, operator.kind));
   if (horizon === undefined) {
-    if (weights === "shifted" && order.range[0] <= 1) {
-      throw new InputError(`shifted weights need an order above 1, and that of riesz can be ${order.range[0]}`, {
-        place: problem.placeOf("space", "weights"),
-        hint: "Centred weights take any order up to 2.",
-      });
-    }
+    if (weights === "shifted") withPlace(problem.placeOf("space", "weights"), () => checkShifted(order.range[0]));
     return (space.mesh.gridLines ?? []).flatMap((lines, axis) =>
       piecesOf(rieszBands(lines.length, spacingAlong(lines), weights === "shifted"), order, axis),
     );

@@ -13,6 +13,7 @@ import {
   scale,
   subtract,
 } from "../../expression/tree.js";
+import { InputError } from "../../support/errors.js";
 import type { OptionSpecs } from "../../support/options.js";
 import { type Bands, bandsFrom } from "./pieces.js";
 
@@ -23,6 +24,13 @@ export const RIESZ_OPTIONS: OptionSpecs = {
     description: "The weights of riesz: centred, of order 2, or shifted, of order 1",
   },
 };
+
+export function checkShifted(lowestOrder: number): void {
+  if (lowestOrder > 1) return;
+  throw new InputError(`shifted weights need an order above 1, but that of riesz goes down to ${lowestOrder}`, {
+    hint: "Centred weights take any order up to 2.",
+  });
+}
 
 interface Rule {
   /** c₁ and c₂ for a spacing of 1. */
