@@ -1,6 +1,7 @@
 #include "assembly/assembly.h"
 
 #include "arguments.h"
+#include "assembly/taps.h"
 
 namespace chronopde::bindings {
 
@@ -73,12 +74,48 @@ void applyTable(const Napi::CallbackInfo& info) {
                        count(info[6], "rowStep"), count(info[7], "cellStep"));
 }
 
+std::size_t size(const Napi::Value& value, const char* name) { return static_cast<std::size_t>(count(value, name)); }
+
+// The first four arguments: first, last, pointsPerCell, measure.
+assembly::CellRange cellRange(const Napi::CallbackInfo& info) {
+  return {size(info[0], "first"), size(info[1], "last"), size(info[2], "pointsPerCell"), doubles(info[3], "measure")};
+}
+
+// Five arguments: width, step, dofs, starts, weights.
+assembly::Taps taps(const Napi::CallbackInfo& info, std::size_t at) {
+  return {size(info[at], "width"), size(info[at + 1], "step"), integers(info[at + 2], "dofs"),
+          integers(info[at + 3], "starts"), doubles(info[at + 4], "weights")};
+}
+
+// (range, taps, state, values)
+void gatherTaps(const Napi::CallbackInfo& info) {
+  assembly::gather(cellRange(info), taps(info, 4), doubles(info[9], "state"), doubles(info[10], "values"));
+}
+
+// (range, taps, values, scale, target, rows) → whether the sums are finite
+Napi::Value scatterTaps(const Napi::CallbackInfo& info) {
+  const Span<double> target = doubles(info[11], "target");
+  const std::size_t rows = size(info[12], "rows");
+  if (rows > target.size) reject("target", "long enough for the rows");
+  return Napi::Boolean::New(info.Env(), assembly::scatter(cellRange(info), taps(info, 4), doubles(info[9], "values"),
+                                                          number(info[10], "scale"), {target.data, rows}));
+}
+
+// (range, test taps, trial taps, values, scale, places, sums)
+void coupleTaps(const Napi::CallbackInfo& info) {
+  assembly::couple(cellRange(info), taps(info, 4), taps(info, 9), doubles(info[14], "values"),
+                   number(info[15], "scale"), integers(info[16], "places"), doubles(info[17], "sums"));
+}
+
 }  // namespace
 
 void registerAssembly(Napi::Env, Napi::Object exports) {
   define(exports, "buildPattern", buildPattern);
   define(exports, "addMatrices", addMatrices);
   define(exports, "applyTable", applyTable);
+  define(exports, "gatherTaps", gatherTaps);
+  define(exports, "scatterTaps", scatterTaps);
+  define(exports, "coupleTaps", coupleTaps);
 }
 
 }  // namespace chronopde::bindings

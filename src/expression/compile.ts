@@ -12,6 +12,17 @@ export interface Evaluator {
   fill(inputs: Inputs, count: number, outputs: readonly Float64Array[]): void;
   /** The expressions' values at one point. */
   at(bindings: Bindings, output?: Float64Array): Float64Array;
+  /** For many calls on arrays of one length that the caller refills. The other symbols are numbers. */
+  over(arrays: ReadonlyMap<string, Float64Array>, length: number): Batch;
+}
+
+/** Expressions tied to the arrays of their symbols, so that a run copies and allocates nothing. */
+export interface Batch {
+  /** For each expression. They are not to be written to: two may be one array, or that of a symbol. */
+  readonly results: readonly Float64Array[];
+  /** Takes the numbers, and computes what depends on them alone. */
+  bind(bindings: Bindings): void;
+  run(count: number): void;
 }
 
 interface Instruction {
@@ -113,6 +124,38 @@ class Program implements Evaluator {
     for (const instruction of this.instructions) this.runScalar(instruction);
     for (let k = 0; k < this.results.length; k++) output[k] = this.scalars[this.results[k]];
     return output;
+  }
+
+  over(arrays: ReadonlyMap<string, Float64Array>, length: number): Batch {
+    const blocks: (Float64Array | undefined)[] = [];
+    for (const { name, target } of this.symbols) blocks[target] = arrays.get(name);
+    const numbers = this.symbols.filter(({ name }) => !arrays.has(name));
+    const [fixed, pointwise]: Instruction[][] = [[], []];
+    for (const instruction of this.instructions) {
+      const varies = instruction.args.some((arg) => blocks[arg]);
+      if (varies) blocks[instruction.target] = new Float64Array(length);
+      (varies ? pointwise : fixed).push(instruction);
+    }
+    const spread: { register: number; block: Float64Array }[] = [];
+    const blockOf = (register: number): Float64Array => {
+      const block = blocks[register] ?? new Float64Array(length);
+      if (!blocks[register]) spread.push({ register, block });
+      blocks[register] = block;
+      return block;
+    };
+    const steps = pointwise.map((each) => ({ each, args: each.args.map(blockOf), out: blockOf(each.target) }));
+    return {
+      results: this.results.map(blockOf),
+      bind: (bindings) => {
+        for (const { name, target } of numbers) this.scalars[target] = required(bindings, name);
+        for (const instruction of fixed) this.runScalar(instruction);
+        for (const { register, block } of spread)
+          if (block[0] !== this.scalars[register]) block.fill(this.scalars[register]);
+      },
+      run(count) {
+        for (const { each, args, out } of steps) runBlock(each, args, out, count);
+      },
+    };
   }
 
   fill(inputs: Inputs, count: number, outputs: readonly Float64Array[]): void {

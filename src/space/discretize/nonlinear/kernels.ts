@@ -1,4 +1,5 @@
 // Each kernel works on the cells from `first` to `last`. Its array over points starts at the first of those.
+import { addon, callNative } from "../../../linalg/addon.js";
 import type { Taps } from "../../stations.js";
 
 export interface CellRange {
@@ -8,20 +9,27 @@ export interface CellRange {
   last: number;
 }
 
-/** A slot of a function at the points. */
-export function gather(range: CellRange, taps: Taps, state: Float64Array, values: Float64Array): void {
-  const { first, last, pointsPerCell } = range;
-  const { width, dofs, weights, starts, step } = taps;
-  for (let c = first, k = 0; c < last; c++) {
-    for (let q = 0, at = starts[c]; q < pointsPerCell; q++, at += step) {
-      let sum = 0;
-      for (let i = 0; i < width; i++) sum += weights[at + i] * state[dofs[c * width + i]];
-      values[k++] = sum;
-    }
-  }
+/** The addon reads a list of arguments faster than the fields of an object. */
+type RangeArguments = [first: number, last: number, pointsPerCell: number, measure: Float64Array];
+type TapArguments = [width: number, step: number, dofs: Int32Array, starts: Int32Array, weights: Float64Array];
+
+interface Exports {
+  gatherTaps(...given: [...RangeArguments, ...TapArguments, Float64Array, Float64Array]): void;
+  scatterTaps(...given: [...RangeArguments, ...TapArguments, Float64Array, number, Float64Array, number]): boolean;
+  coupleTaps(
+    ...given: [...RangeArguments, ...TapArguments, ...TapArguments, Float64Array, number, Int32Array, Float64Array]
+  ): void;
 }
 
-/** Adds the integrals of `values` against test functions to the rows below `rows`. False if a value is not finite. */
+const ofRange = (range: CellRange): RangeArguments => [range.first, range.last, range.pointsPerCell, range.measure];
+const ofTaps = (taps: Taps): TapArguments => [taps.width, taps.step, taps.dofs, taps.starts, taps.weights];
+
+/** A slot of a function at the points. */
+export function gather(range: CellRange, taps: Taps, state: Float64Array, values: Float64Array): void {
+  callNative(() => addon<Exports>().gatherTaps(...ofRange(range), ...ofTaps(taps), state, values));
+}
+
+/** Adds the integrals of `values` against test functions to the rows below `rows`. False if one is not finite. */
 export function scatter(
   range: CellRange,
   taps: Taps,
@@ -30,22 +38,9 @@ export function scatter(
   target: Float64Array,
   rows: number,
 ): boolean {
-  const { first, last, pointsPerCell, measure } = range;
-  const { width, dofs, weights, starts, step } = taps;
-  let check = 0;
-  for (let c = first; c < last; c++) {
-    const [own, all] = [(c - first) * pointsPerCell, c * pointsPerCell];
-    for (let i = 0; i < width; i++) {
-      const row = dofs[c * width + i];
-      if (row >= rows) continue;
-      let sum = 0;
-      for (let q = 0; q < pointsPerCell; q++)
-        sum += weights[starts[c] + q * step + i] * values[own + q] * measure[all + q];
-      target[row] += scale * sum;
-      check += 0 * sum;
-    }
-  }
-  return check === 0;
+  return callNative(() =>
+    addon<Exports>().scatterTaps(...ofRange(range), ...ofTaps(taps), values, scale, target, rows),
+  );
 }
 
 /** Adds the cells' matrices of a coefficient between two slots to `sums[places]`. An infinite slope counts as 0. */
@@ -58,17 +53,7 @@ export function couple(
   places: Int32Array,
   sums: Float64Array,
 ): void {
-  const { first, last, pointsPerCell, measure } = range;
-  for (let c = first, k = 0; c < last; c++) {
-    for (let q = 0; q < pointsPerCell; q++) {
-      const factor = scale * values[k++] * measure[c * pointsPerCell + q];
-      if (!Number.isFinite(factor)) continue;
-      const [row, column] = [test.starts[c] + q * test.step, trial.starts[c] + q * trial.step];
-      for (let i = 0, entry = c * test.width * trial.width; i < test.width; i++, entry += trial.width) {
-        const share = factor * test.weights[row + i];
-        if (share !== 0)
-          for (let j = 0; j < trial.width; j++) sums[places[entry + j]] += share * trial.weights[column + j];
-      }
-    }
-  }
+  callNative(() =>
+    addon<Exports>().coupleTaps(...ofRange(range), ...ofTaps(test), ...ofTaps(trial), values, scale, places, sums),
+  );
 }

@@ -39,13 +39,14 @@ function culpritIn(expression: Expression, bindings: Bindings): Expression {
   return inner ? culpritIn(inner, bindings) : expression;
 }
 
-function notFinite(part: Part, sweep: Sweep, output: Output, values: Float64Array, time?: number): StepError {
+function notFinite(part: Part, sweep: Sweep, output: Output, values: Float64Array, numbers: Bindings): StepError {
+  const time = numbers[TIME];
   const count = (sweep.last - sweep.first) * part.pointsPerCell;
   const point = Math.max(
     0,
     values.subarray(0, count).findIndex((value) => !Number.isFinite(value)),
   );
-  const bindings = sweep.bindingsAt(point);
+  const bindings = { ...numbers, ...sweep.bindingsAt(point) };
   const culprit = culpritIn(output.expression, bindings);
   const given = part.inputs
     .filter((input) => culprit.symbols.has(input.symbol))
@@ -113,7 +114,7 @@ export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): N
         for (sweep.start(bindings); sweep.next(operands); ) {
           for (let k = 0; k < outputs.length; k++) {
             if (!scatter(sweep, outputs[k].taps, sweep.results[k], scale, target, extent.rows))
-              throw notFinite(parts[p], sweep, outputs[k], sweep.results[k], bindings[TIME]);
+              throw notFinite(parts[p], sweep, outputs[k], sweep.results[k], bindings);
           }
         }
       }
