@@ -8,15 +8,7 @@ import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import { kroneckerTranspose } from "../../linalg/tensor/kronecker.js";
 import { InputError } from "../../support/errors.js";
 import { VALUE } from "../space.js";
-import {
-  assembleBlocks,
-  assembleLoad,
-  type Entry,
-  type LinearForms,
-  linearForms,
-  residualEntries,
-  sortedForms,
-} from "./forms.js";
+import { assembleBlocks, assembleLoad, type Entry, type LinearForms, residualEntries, sortedForms } from "./forms.js";
 import type { FunctionalEntry, Measurements } from "./measurements.js";
 import { testedTerms } from "./nonlinear/tested.js";
 import type { Setting } from "./setting.js";
@@ -99,13 +91,6 @@ function balancesOf(setting: Setting, field: number, side: Facets): Balance[] {
     .filter((entry) => entry.field === field)
     .map((entry) => (entry.facets ? { ...entry, facets: differenceOfFacets(entry.facets, allHeld) } : entry));
   return [unheld, balance([...residual, neighbours], testFunction)];
-}
-
-/** The flux of a field of a linear problem through a side. */
-export function fluxFunctional(setting: Setting, field: number, side: Facets): FunctionalEntry[] {
-  return balancesOf(setting, field, side).flatMap(({ entries, testFunction }) =>
-    tested(setting, linearForms(entries, setting.problem.atoms), testFunction),
-  );
 }
 
 /** The flux of a field through a side, in terms of measurements. */
