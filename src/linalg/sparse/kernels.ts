@@ -57,6 +57,15 @@ interface Kernels {
     values: Float64Array,
   ): Handle<"rough"> | undefined;
   roughCholeskySolve(factor: Handle<"rough">, vectors: Float64Array): void;
+  solveShifted(
+    analysis: Handle<"analysis">,
+    instructionRank: number,
+    workers: number,
+    solved: Int32Array,
+    weights: Float64Array,
+    vectors: Float64Array,
+    ...matrices: Float64Array[]
+  ): void;
   recurrenceCreate(
     cholesky: Handle<"cholesky">,
     loads: Float64Array,
