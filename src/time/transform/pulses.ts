@@ -24,6 +24,8 @@ export interface Pulses {
   extent(share: number): [number, number];
   /** Frequencies around which the transforms gather. */
   readonly carriers: readonly number[];
+  /** The numbers of signals that belong together and are measured against their common size, in order. */
+  readonly widths: readonly number[];
 }
 
 /** A smaller jump, as at the ends of a measured record, only slows the convergence. */
@@ -40,6 +42,7 @@ export function joinPulses(all: readonly Pulses[]): Pulses {
   return {
     at: (frequency) => all.flatMap((pulses) => pulses.at(frequency)),
     extent: (share) => hull(all.map((pulses) => pulses.extent(share)).filter(([from, to]) => to > from)),
+    widths: all.flatMap(({ widths }) => widths),
     carriers: [...new Set(all.flatMap(({ carriers }) => carriers))],
   };
 }
@@ -54,6 +57,7 @@ function gaussianPulse(terms: readonly Exponential[]): Pulses {
           return [centre - radius, centre + radius];
         }),
       ),
+    widths: [1],
     carriers: terms.flatMap(({ rate, narrowness }) => [Math.abs(rate.im), Math.abs(rate.im) + Math.sqrt(narrowness)]),
   };
 }
@@ -90,6 +94,7 @@ function panelledPulses(signal: PanelledSignal, width: number, description: stri
       return values;
     },
     extent: (share) => signal.extent(share),
+    widths: [width],
     carriers: [],
   };
 }
@@ -119,6 +124,7 @@ function givenPulse(
       throw new InputError(`the given transform of ${format(signal)} is not finite at omega = ${frequency}`);
     },
     extent: () => [-scale, scale],
+    widths: [1],
     carriers: [],
   };
 }
@@ -162,7 +168,7 @@ export function pulseOf(
   const summands = bound.kind === "call" && bound.operation === "add" ? bound.args : [];
   const [known, rest] = [summands.flatMap((part) => asGiven(part) ?? []), summands.filter((part) => !asGiven(part))];
   const all = joinPulses([...known, computedPulse(known.length > 0 ? add(...rest) : bound, scale)]);
-  return { ...all, at: (frequency) => [sum(all.at(frequency))] };
+  return { ...all, widths: [1], at: (frequency) => [sum(all.at(frequency))] };
 }
 
 const MOST_SHAPES = 400;
