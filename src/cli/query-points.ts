@@ -64,13 +64,14 @@ async function countPoints(batch: Batch, flags: QueryFlags): Promise<number | un
 /** Answers for every row, in constant memory. The rows are checked first, so that a bad one costs no work. */
 export async function queryPoints(batch: Batch, flags: QueryFlags, { onProgress }: RunControl): Promise<Report> {
   const { model } = batch;
+  const { times } = flags.end === undefined ? model : model.query({}, { end: flags.end, bounds: false });
   const total = await countPoints(batch, flags);
   const path = flags.out === undefined ? undefined : join(flags.out, "outputs.csv");
   if (path) checkNotAnInput(path, [batch.file, batch.points]);
   const file = path === undefined ? undefined : new PendingFile(path);
   const asJson = flags.json && !file;
   const sink = new Sink(file);
-  const steps = flags.allTimes ? [...model.times.keys()] : [model.times.length - 1];
+  const steps = flags.allTimes ? [...times.keys()] : [times.length - 1];
   const warnings = new Set<string>();
   let [count, worst, allCertified] = [0, 0, true];
   try {
@@ -97,7 +98,7 @@ export async function queryPoints(batch: Batch, flags: QueryFlags, { onProgress 
         await sink.add(
           steps
             .map((step) =>
-              csvLine([...Object.values(values), model.times[step], ...columns.map(({ at }) => at(step)), ...accuracy]),
+              csvLine([...Object.values(values), times[step], ...columns.map(({ at }) => at(step)), ...accuracy]),
             )
             .join(""),
         );
@@ -116,7 +117,7 @@ export async function queryPoints(batch: Batch, flags: QueryFlags, { onProgress 
     json: () => ({
       points: count,
       modes: model.modes,
-      times: Array.from(model.times),
+      times: Array.from(times),
       ...(flags.bounds && { bound: worst, certified: allCertified }),
     }),
     text: () => (path ? `${counted(count, "point")} written to ${path}` : ""),

@@ -61,6 +61,7 @@ export class ReducedModel {
   readonly #data: ModelData;
   readonly #kernels: ReducedKernels;
   readonly #engine: Engine;
+  #ending?: { end: number; engine: Engine };
 
   /** @internal */
   constructor(data: ModelData, kernels: ReducedKernels) {
@@ -89,7 +90,7 @@ export class ReducedModel {
   query(values: Bindings | undefined, options: QueryOptions): Answer & Partial<BoundedAnswer>;
   query(given: Bindings = {}, options: QueryOptions = {}): Answer {
     const { values, warnings } = this.#bind(given, options);
-    const answer = this.#engine.query(values, options);
+    const answer = this.#engineFor(options).query(values, options);
     answer.warnings.unshift(...warnings);
     const { tolerance } = this.#data;
     if ("bound" in answer && answer.bound > tolerance) {
@@ -99,6 +100,15 @@ export class ReducedModel {
       );
     }
     return answer;
+  }
+
+  /** The engine of the last other end time is kept, since queries come in batches. */
+  #engineFor({ end }: QueryOptions): Engine {
+    if (end === undefined) return this.#engine;
+    const { body } = this.#data;
+    if (!body.endingAt) throw new InputError(`a model of the kind ${this.kind} cannot change its end time`);
+    if (this.#ending?.end !== end) this.#ending = { end, engine: body.endingAt(end).engine(this.#kernels) };
+    return this.#ending.engine;
   }
 
   #bind(given: Bindings, { extrapolate }: QueryOptions): { values: Bindings; warnings: string[] } {
@@ -132,7 +142,7 @@ export class ReducedModel {
 
   /** @internal The states of the full model that the answer stands for, and their velocities if its norm takes them. */
   fullRun(given: Bindings = {}, options: Omit<QueryOptions, "bounds"> = {}): FullRun {
-    const { times, states, velocities } = this.#engine.run(this.#bind(given, options).values, options);
+    const { times, states, velocities } = this.#engineFor(options).run(this.#bind(given, options).values, options);
     return {
       times: times.slice(),
       stateAt: this.#expander(states),

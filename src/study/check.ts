@@ -21,6 +21,8 @@ export interface CheckOptions extends RunControl {
   /** How many random parameters to try. Default: 10. */
   samples?: number;
   seed?: number;
+  /** Another end time, as a query takes it. */
+  end?: number;
   /** Parameters to try in place of random ones. */
   points?: readonly Bindings[];
 }
@@ -63,9 +65,9 @@ const SECONDS_FOR_QUERIES = 0.25;
 
 /** Runs the full model beside the reduced one, step by step. */
 async function steppedTruth({ problem, model, values, query, pause }: Trial): Promise<Truth> {
-  const reducedAt = model.fullRun(values, query).stateAt;
+  const { times, stateAt: reducedAt } = model.fullRun(values, query);
   const { model: full, l2Product } = discretize(problem, values);
-  const { times, scheme, options } = planRun(problem, full);
+  const { scheme, options } = planRun(problem, full);
   const gram = l2Product();
   const image = new Float64Array(gram.rows);
   const normOf = (state: Float64Array): number => {
@@ -162,7 +164,7 @@ export async function check(problem: Problem, model: ReducedModel, options: Chec
   for (const [done, parameters] of chosen.entries()) {
     const values = bindParameters(problem.parameters, parameters);
     const pause = (): Promise<void> => pace({ stage: "checking", done, total: chosen.length });
-    points.push(await compare({ problem, model, values, query: {}, pause }));
+    points.push(await compare({ problem, model, values, query: { end: options.end }, pause }));
   }
   const seconds = await timings(problem, model, chosen, options);
   const worst = (key: "error" | "bound"): number => points.reduce((most, point) => Math.max(most, point[key]), 0);

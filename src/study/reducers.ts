@@ -1,5 +1,6 @@
 import { firstOrderReducer } from "./reduce-first-order.js";
+import { secondOrderReducer } from "./reduce-second-order.js";
 import type { Reducer } from "./reducer.js";
 
 /** In order of preference: the first without an objection reduces a model. */
-export const REDUCERS: readonly Reducer[] = [firstOrderReducer];
+export const REDUCERS: readonly Reducer[] = [firstOrderReducer, secondOrderReducer];

@@ -13,6 +13,8 @@ export interface QueryFlags extends CommonFlags {
   readonly bounds: boolean;
   readonly out?: string;
   readonly every?: number;
+  /** From `--set time.end=…`. */
+  readonly end?: number;
 }
 
 async function readValues(settings: readonly string[]): Promise<Record<string, number>> {
@@ -88,7 +90,7 @@ export const queryCommand: CommandSpec<QueryFlags> = {
   usage: "query <model>",
   summary: "answer from a reduced model, with error bounds",
   options: [
-    setOption("the value of a parameter; repeatable"),
+    setOption("the value of a parameter, or of time.end; repeatable"),
     new Option("--points <file>", "answer for each row of a CSV file whose header names parameters"),
     new Option("--all-times", "with --points, give a row for each time, not only for the last"),
     new Option("--extrapolate", "answer outside the ranges too"),
@@ -97,10 +99,11 @@ export const queryCommand: CommandSpec<QueryFlags> = {
     countOption("--every <steps>", "with --out, write the fields only every so many steps"),
   ],
   examples: ["query ring.rom --set k=3.7 --set h=12", "query ring.rom --points samples.csv > answers.csv"],
-  async run([file], flags, control) {
+  async run([file], options, control) {
     const { loadModelLazily } = await import("../load-model-lazily.js");
     const model = await loadModelLazily(file);
-    const given = await readValues(flags.set ?? []);
+    const { "time.end": end, ...given } = await readValues(options.set ?? []);
+    const flags = { ...options, end };
     if (flags.points === undefined) return queryOnce(file, model, given, flags);
     const { queryPoints } = await import("../query-points.js");
     return queryPoints({ file, model, given, points: flags.points }, flags, control);

@@ -52,6 +52,7 @@ export const reduceCommand: CommandSpec<{ out: string; fields: boolean }> = {
               `${digits(bound, 3)}, relative to the full model on this mesh and with these steps`,
             ],
           ]),
+          `The ${errorWord(certified)} does not cover the error of the mesh and the steps: "chronopde converge" estimates that.`,
           `Written to ${flags.out} (${digits(bytes.length / 1e6, 2)} MB)`,
         ),
     };

@@ -74,7 +74,7 @@ type Bounds = (count: number, only?: number) => number[];
  * About the smallest count, up to `most`, whose bound is within the limit at every point: bisection at the worst point
  * of each batch that fails, until all have passed in a row. It gives the worst bound with that count, and its place.
  */
-async function smallestCount(
+export async function smallestCount(
   batches: readonly Bindings[][],
   { most, limit, stage }: { most: number; limit: number; stage: string },
   boundsAt: (batch: Bindings[]) => Bounds,

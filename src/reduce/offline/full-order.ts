@@ -4,7 +4,7 @@ import { column, type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix }
 import { combineSparse } from "../../linalg/sparse/combine.js";
 import { fromTriplets, isSymmetric, sparseTranspose, withValues } from "../../linalg/sparse/matrix.js";
 import { expand, MOST_FACTORIZED } from "../../linalg/tensor/expand.js";
-import type { Model } from "../../model/model.js";
+import type { Model, Term } from "../../model/model.js";
 import { type Source, type UnsplitSource, zeroSource } from "../../model/source.js";
 import { InputError } from "../../support/errors.js";
 import { type Inputs, ROUNDING, type Signals } from "../online/data.js";
@@ -19,10 +19,8 @@ export interface FullTerm {
 }
 
 /** A full model in the form that is projected: every datum a sum of amplitude × shape. */
-export interface FullOrder {
+export interface FullParts {
   readonly model: Model;
-  readonly inputs: Inputs;
-  readonly schedule: Schedule;
   readonly orders: Int32Array;
   readonly terms: readonly FullTerm[];
   readonly loads: DenseMatrix;
@@ -31,6 +29,11 @@ export interface FullOrder {
   /** The L² product of whole states, and of the free unknowns. */
   readonly stateProduct: SparseMatrix;
   readonly product: SparseMatrix;
+}
+
+export interface FullOrder extends FullParts {
+  readonly inputs: Inputs;
+  readonly schedule: Schedule;
 }
 
 export function asSparse(matrix: Matrix): SparseMatrix {
@@ -98,7 +101,7 @@ function spanned(
 }
 
 /** A source with its unsplit part turned into shapes too. */
-function split(
+export function split(
   { amplitudes, shapes, unsplit }: Source,
   times: Float64Array,
   what: string,
@@ -127,7 +130,7 @@ function split(
   };
 }
 
-function refuseUnsplit({ unsplitTerms, outputs }: Model): void {
+export function refuseUnsplit({ unsplitTerms, outputs }: Model): void {
   for (const { description } of unsplitTerms) {
     throw new InputError(`the coefficient ${description} cannot be reduced, since it does not split`, {
       hint: `${SPLIT_HINT}.`,
@@ -144,15 +147,11 @@ function refuseUnsplit({ unsplitTerms, outputs }: Model): void {
   }
 }
 
-/** Refuses what cannot be reduced. */
-export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, scheme: Inputs["scheme"]): FullOrder {
-  refuseUnsplit(model);
-  const schedule = scheduleOf(times, scheme);
-  const active = model.terms.filter(({ time }) => !schedule.isSteady || time.order === 0);
-  const load = split(model.load, schedule.at, "the source");
-  const prescribed = split(model.prescribed, times, "the boundary value");
-  const start = schedule.isSteady ? zeroSource(model.size) : model.initial[0];
-  const initial = split(start, times.subarray(0, 1), "the initial value");
+export function fullParts(
+  model: Model,
+  active: readonly Term[],
+  l2Product: Matrix,
+): Omit<FullParts, "loads" | "boundary" | "initial"> {
   const terms = active.map((term) => {
     const matrix = asSparse(term.matrix);
     return {
@@ -167,8 +166,20 @@ export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, 
     [{ weight: 1, matrix: leadingBlock(stateProduct, model.size, model.size) }],
     terms[0]?.matrix,
   );
+  return { model, orders: Int32Array.from(active, ({ time }) => time.order), terms, stateProduct, product };
+}
+
+/** Refuses what cannot be reduced. */
+export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, scheme: Inputs["scheme"]): FullOrder {
+  refuseUnsplit(model);
+  const schedule = scheduleOf(times, scheme);
+  const active = model.terms.filter(({ time }) => !schedule.isSteady || time.order === 0);
+  const load = split(model.load, schedule.at, "the source");
+  const prescribed = split(model.prescribed, times, "the boundary value");
+  const start = schedule.isSteady ? zeroSource(model.size) : model.initial[0];
+  const initial = split(start, times.subarray(0, 1), "the initial value");
   return {
-    model,
+    ...fullParts(model, active, l2Product),
     inputs: {
       parameters: model.parameters,
       times,
@@ -179,18 +190,14 @@ export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, 
       initial: initial.signals,
     },
     schedule,
-    orders: Int32Array.from(active, ({ time }) => time.order),
-    terms,
     loads: load.shapes,
     boundary: prescribed.shapes,
     initial: initial.shapes,
-    stateProduct,
-    product,
   };
 }
 
 /** The whole states of some modes, and then of the boundary shapes. */
-export function stateBasis({ model: { size }, boundary }: FullOrder, modes: DenseMatrix): DenseMatrix {
+export function stateBasis({ model: { size }, boundary }: FullParts, modes: DenseMatrix): DenseMatrix {
   const basis = sideBySide([modes, denseMatrix(0, boundary.columns)], size + boundary.rows);
   for (let j = 0; j < boundary.columns; j++)
     basis.values.set(column(boundary, j), (modes.columns + j) * basis.rows + size);

@@ -3,7 +3,7 @@ import { diagonal, sparseTranspose, toDense } from "../../linalg/sparse/matrix.j
 import { dot } from "../../linalg/vector.js";
 import type { ReducedMeasurement } from "../online/data.js";
 import { inner, times } from "../orthonormal-set.js";
-import { absolute, asSparse, type FullOrder, leadingBlock } from "./full-order.js";
+import { absolute, asSparse, type FullParts, leadingBlock } from "./full-order.js";
 import type { InnerProduct } from "./inner-product.js";
 import { gramRoot } from "./projection.js";
 import type { Norms } from "./stability.js";
@@ -39,11 +39,16 @@ function sensitivityOf(lists: readonly Float64Array[]): DenseMatrix {
 }
 
 /** The model's measurements on reduced states, whose full states are combinations of the columns of `basis`. */
-export function reduceMeasurements(full: FullOrder, norms: Norms, basis: DenseMatrix): ReducedMeasurement[] {
-  const { size, outputs } = full.model;
+export function reduceMeasurements(
+  full: FullParts,
+  norms: Pick<Norms, "l2" | "energy">,
+  basis: DenseMatrix,
+  measurements = full.model.outputs.measurements,
+): ReducedMeasurement[] {
+  const { size } = full.model;
   const products = [norms.l2, norms.energy];
   const masses = diagonal(full.stateProduct);
-  return outputs.measurements.flatMap((measurement): ReducedMeasurement[] => {
+  return measurements.flatMap((measurement): ReducedMeasurement[] => {
     if (measurement.kind === "general" || measurement.kind === "quadratic") return [];
     const { symbol, kind } = measurement;
     if (measurement.kind === "norm") {

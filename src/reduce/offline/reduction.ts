@@ -1,4 +1,5 @@
 import { columnRange } from "../../linalg/dense/matrix.js";
+import type { Parameter } from "../../model/parameters.js";
 import type { Discretization } from "../../space/discretization.js";
 import { InputError } from "../../support/errors.js";
 import { pacer, type RunControl } from "../../support/progress.js";
@@ -36,7 +37,7 @@ export interface ReduceOptions extends RunControl {
 export type Built = Omit<ModelData, "title" | "fingerprint" | "offlineSeconds">;
 
 /** Where the search for modes ends at the latest, unless more were asked for. */
-const MOST_MODES = 400;
+export const MOST_MODES = 400;
 const MOST_SAMPLES = 100_000;
 /** How often the search goes on after the last check has found a point that it had missed. */
 const MOST_RETRIES = 5;
@@ -62,7 +63,7 @@ export function checkOptions({ tolerance, method, samples, sampling, modes }: Re
   checkCount("modes", modes);
 }
 
-function shortfallWarning(
+export function shortfallWarning(
   { method, modes: cap }: ReduceOptions,
   modes: number,
   isFull: boolean,
@@ -75,6 +76,21 @@ function shortfallWarning(
   return "More modes do not help: what is left is rounding error, times the growth that the equation allows.";
 }
 
+/** The parameters to train on, and a source of new ones to validate on. */
+export function trainingSet(
+  parameters: readonly Parameter[],
+  options: ReduceOptions,
+): Pick<Training, "points" | "fresh"> {
+  const { method = "greedy", sampling = SAMPLINGS[0] } = options;
+  const sampler = new Sampler(parameters, SEED);
+  const usualCount = Math.min(400, 40 * sampler.dimension);
+  const count = options.samples ?? (method === "pod" ? usualCount / 8 : usualCount);
+  const points = [...sampler.corners(), ...(sampler.dimension > 0 ? sampler.draw(sampling, count) : [])];
+  if (method === "greedy" && sampler.dimension > 1) points.push(...sampler.edges(usualCount / 2));
+  const fresh = (): ReturnType<Training["fresh"]> => (sampler.dimension > 0 ? sampler.probes(usualCount) : []);
+  return { points, fresh };
+}
+
 /** Builds a certified reduced model over the ranges of the parameters. */
 export async function reduceModel(
   discretization: Discretization,
@@ -85,18 +101,13 @@ export async function reduceModel(
   if (model.size === 0) {
     throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
   }
-  const { tolerance = 1e-4, method = "greedy", sampling = SAMPLINGS[0], modes: cap = MOST_MODES } = options;
+  const { tolerance = 1e-4, method = "greedy", modes: cap = MOST_MODES } = options;
   const pace = pacer(options);
   await pace({ stage: "bounding the terms", done: 0 });
   const full = fullOrder(model, discretization.l2Product(), times, scheme);
   const { inputs, schedule } = full;
   const forcingAt = forcingOf(inputs, schedule);
-  const sampler = new Sampler(model.parameters, SEED);
-  const usualCount = Math.min(400, 40 * sampler.dimension);
-  const count = options.samples ?? (method === "pod" ? usualCount / 8 : usualCount);
-  const points = [...sampler.corners(), ...(sampler.dimension > 0 ? sampler.draw(sampling, count) : [])];
-  if (method === "greedy" && sampler.dimension > 1) points.push(...sampler.edges(usualCount / 2));
-  const fresh = (): ReturnType<Training["fresh"]> => (sampler.dimension > 0 ? sampler.probes(usualCount) : []);
+  const { points, fresh } = trainingSet(model.parameters, options);
 
   const weights = [...points.slice(0, 500), ...fresh()].flatMap((point) => {
     const { stretches } = forcingAt(point);

@@ -10,7 +10,7 @@ import { dot } from "../../linalg/vector.js";
 import { ROUNDING } from "../online/data.js";
 import { cut } from "../online/trajectory.js";
 import { inner, Scratch, sideBySide, times } from "../orthonormal-set.js";
-import { absolute, type FullOrder } from "./full-order.js";
+import { absolute, type FullParts } from "./full-order.js";
 import type { InnerProduct } from "./inner-product.js";
 import type { Projection } from "./projection.js";
 
@@ -54,7 +54,7 @@ function floorWeights(matrix: SparseMatrix, isSymmetric: boolean, diagonal: Floa
 function triangular({ height, width, orders, terms, loads }: StepOperator): StepOperator {
   const columns = Array.from({ length: loads.columns }, (_, k) => column(loads, k));
   const places = terms.map((): number[] => []);
-  for (const order of [1, 0]) {
+  for (const order of [2, 1, 0]) {
     for (let j = 0; j < width; j++) {
       for (const [q, term] of terms.entries())
         if (orders[q] === order) places[q].push(columns.push(column(term, j)) - 1);
@@ -89,7 +89,7 @@ export class ResidualParts {
   private readonly scratch = new Scratch();
 
   constructor(
-    private readonly full: FullOrder,
+    private readonly full: FullParts,
     private readonly energy: InnerProduct,
   ) {
     const { model, terms, boundary, loads } = full;

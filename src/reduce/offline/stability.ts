@@ -9,7 +9,7 @@ import { absolute, type FullOrder, type FullTerm } from "./full-order.js";
 import { diagonalMatrix, InnerProduct, ratioOf } from "./inner-product.js";
 
 /** A term's symmetric part, and what its weight does over the samples. */
-interface Piece {
+export interface Piece {
   readonly matrix: SparseMatrix;
   /** Its weight in the inner product. */
   readonly reference: number;
@@ -23,12 +23,12 @@ interface Piece {
 /** A weight that reaches zero is taken as if it stopped at this fraction of its largest value. */
 const FADED = 0.01;
 /** Beyond this relative rounding error in X, the margins of the bound no longer cover its constants. */
-const MOST_NOISE = 1e-3;
+export const MOST_NOISE = 1e-3;
 
 const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
 const negated = (matrix: SparseMatrix): SparseMatrix => combineSparse([{ weight: -1, matrix }]);
 
-function pieceOf(term: FullTerm, weights: readonly number[], l2: SparseMatrix, test: DefinitenessTest): Piece {
+export function pieceOf(term: FullTerm, weights: readonly number[], l2: SparseMatrix, test: DefinitenessTest): Piece {
   const matrix = term.transpose ? symmetricPart(term.matrix) : term.matrix;
   const entries = diagonal(matrix);
   const noise = new Float64Array(matrix.rows);
@@ -65,7 +65,7 @@ function productOf(pieces: readonly Piece[], last: SparseMatrix, weight: number)
 }
 
 /** The pieces and one more matrix, which is positive definite, against their weighted sum. */
-function rangesOf(pieces: readonly Piece[], last: InnerProduct, weight: number, product: InnerProduct): Ranges {
+export function rangesOf(pieces: readonly Piece[], last: InnerProduct, weight: number, product: InnerProduct): Ranges {
   const reference = Float64Array.from([...pieces.map((piece) => piece.reference), weight]);
   const [lower, upper] = [reference.map(() => 0), reference.map(() => 0)];
   const above = (piece: Piece, sign: number, options = {}): number => {

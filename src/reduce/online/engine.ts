@@ -13,6 +13,12 @@ export const NOT_PROVED =
   "The errors are estimates, not bounds: the mass could not be shown to be positive, or the operator to be coercive " +
   "after a shift that the time step allows.";
 
+export function singularAt(values: Bindings): RunError {
+  return new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {
+    hint: "Check the signs of the coefficients at these values.",
+  });
+}
+
 /** Answers queries, in memory that it keeps from one to the next. */
 export class FirstOrderEngine implements Engine {
   private readonly schedule: Schedule;
@@ -39,11 +45,7 @@ export class FirstOrderEngine implements Engine {
 
   private march(values: Bindings): Forcing {
     const forcing = this.forcingAt(values);
-    if (!this.trajectory.run(forcing)) {
-      throw new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {
-        hint: "Check the signs of the coefficients at these values.",
-      });
-    }
+    if (!this.trajectory.run(forcing)) throw singularAt(values);
     return forcing;
   }
 

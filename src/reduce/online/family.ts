@@ -12,6 +12,8 @@ export interface QueryOptions {
   extrapolate?: boolean;
   /** False skips the bounds, which take most of the time. */
   bounds?: boolean;
+  /** Another end time, a whole number of the model's steps from 0. */
+  end?: number;
 }
 
 export interface Answer extends OutputSeries {
@@ -55,6 +57,8 @@ export interface Body {
   engine(kernels: ReducedKernels): Engine;
   /** Stores the arrays and expressions, and returns the family's section of the manifest. */
   write(file: ModelWriter): object;
+  /** The same model with another end time, for a family whose bounds hold there too. */
+  endingAt?(end: number): Body;
 }
 
 /** A kind of reduced model, as far as queries need it: nothing that it imports may use Node or native code. */

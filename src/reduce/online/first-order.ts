@@ -1,11 +1,12 @@
-import type { StepOperator } from "../../linalg/portable-reduced-kernels.js";
 import type { OptionValues } from "../../support/options.js";
 import { type Archive, tooNew } from "../model-file/archive.js";
 import { expression, flag, list, mapping, object, oneOf, text } from "../model-file/manifest.js";
 import { readMeasurements, storedMeasurements, writeMeasurements } from "../model-file/measurements.js";
+import { readOperator, readRanges, writeOperator, writeRanges } from "../model-file/operators.js";
 import { ensure, LARGEST_RUN, type ModelReader, storedFormulas } from "../model-file/reader.js";
 import type { ModelWriter } from "../model-file/writer.js";
 import type { Certificate, FirstOrderData, Ranges } from "./data.js";
+import { signalsUpTo, timesUpTo } from "./end-time.js";
 import { FirstOrderEngine } from "./engine.js";
 import type { Body, Family } from "./family.js";
 
@@ -24,27 +25,20 @@ const readSection = object({
 
 type Section = ReturnType<typeof readSection>;
 
-function readOperator(archive: Archive, section: Section, name: string, width: number, rows?: number): StepOperator {
-  const terms = section.terms.map((_, q) => archive.matrix(`${name}/terms/${q}`, rows, width));
-  const loads = archive.matrix(`${name}/loads`, rows, section.load.length);
-  const height = terms.reduce((tallest, term) => Math.max(tallest, term.rows), loads.rows);
-  const columns = terms.length * width + loads.columns;
-  ensure(
-    terms.length > 0 && height <= columns && height * (2 * width + loads.columns) < LARGEST_RUN,
-    `${name} has no valid size`,
-  );
-  return { height, width, orders: Int32Array.from(section.terms, ({ order }) => order), terms, loads };
-}
+const shapeOf = ({ terms, load }: Section, width: number): Parameters<typeof readOperator>[2] => ({
+  orders: Int32Array.from(terms, ({ order }) => order),
+  width,
+  loads: load.length,
+});
 
 function readCertificate(archive: Archive, section: Section, width: number): Certificate {
-  const residual = readOperator(archive, section, "certificate/residual", width);
+  const residual = readOperator(archive, "certificate/residual", shapeOf(section, width));
   const { orders, loads } = residual;
   const ranges = (family: string, order: number): Ranges => {
     const length = orders.filter((other) => other === order).length + 1;
-    const part = (name: string): Float64Array => archive.vector(`certificate/${family}/${name}`, "<f8", length);
-    const upper = part("upper");
-    ensure(upper[length - 1] > 0, `certificate/${family}/upper.npy must end with a positive number`);
-    return { reference: part("reference"), lower: part("lower"), upper };
+    const stored = readRanges(archive, `certificate/${family}`, length);
+    ensure(stored.upper[length - 1] > 0, `certificate/${family}/upper.npy must end with a positive number`);
+    return stored;
   };
   const noise = archive.vector("certificate/noise", "<f8", orders.length * width + loads.columns);
   const initialErrors = archive.matrix("certificate/initialErrors", 3, section.initial.length);
@@ -77,7 +71,7 @@ export function readFirstOrder(file: ModelReader): FirstOrderData {
   const expressions = file.expressions(section.measurements.map(({ symbol }) => symbol));
   const width = certifyingModes + section.prescribed.length;
   const galerkin = {
-    ...readOperator(archive, section, "galerkin", width, certifyingModes),
+    ...readOperator(archive, "galerkin", shapeOf(section, width), certifyingModes),
     initial: archive.matrix("galerkin/initial", certifyingModes, section.initial.length),
   };
   ensure(
@@ -104,19 +98,12 @@ export function readFirstOrder(file: ModelReader): FirstOrderData {
 
 function write({ inputs, galerkin, certificate, measurements, formulas }: FirstOrderData, file: ModelWriter): object {
   const { stability } = certificate;
-  const putOperator = (name: string, { terms, loads }: StepOperator): void => {
-    for (const [q, term] of terms.entries()) file.put(`${name}/terms/${q}`, term);
-    file.put(`${name}/loads`, loads);
-  };
-  putOperator("galerkin", galerkin);
+  writeOperator(file, "galerkin", galerkin);
   file.put("galerkin/initial", galerkin.initial);
-  putOperator("certificate/residual", certificate.residual);
+  writeOperator(file, "certificate/residual", certificate.residual);
   for (const part of ["noise", "initialErrors", "boundaryNorm"] as const)
     file.put(`certificate/${part}`, certificate[part]);
-  for (const family of ["mass", "stiffness"] as const) {
-    for (const part of ["reference", "lower", "upper"] as const)
-      file.put(`certificate/${family}/${part}`, stability[family][part]);
-  }
+  for (const family of ["mass", "stiffness"] as const) writeRanges(file, `certificate/${family}`, stability[family]);
   return {
     scheme: inputs.scheme,
     terms: inputs.weights.map((weight, q) => ({ order: galerkin.orders[q], weight: file.expression(weight) })),
@@ -129,12 +116,20 @@ function write({ inputs, galerkin, certificate, measurements, formulas }: FirstO
   };
 }
 
+function endingAt(data: FirstOrderData, end: number): FirstOrderData {
+  const { inputs } = data;
+  const times = timesUpTo(inputs.times, end, data.galerkin.width + inputs.load.amplitudes.length);
+  const load = signalsUpTo(inputs.load, times.length - (inputs.scheme.name === "steady" ? 0 : 1));
+  return { ...data, inputs: { ...inputs, times, load, prescribed: signalsUpTo(inputs.prescribed, times.length) } };
+}
+
 export function firstOrderBody(data: FirstOrderData): Body {
   return {
     family: firstOrder,
     stateSize: data.modes + data.inputs.prescribed.amplitudes.length,
     engine: (kernels) => new FirstOrderEngine(data, kernels),
     write: (file) => write(data, file),
+    endingAt: (end) => firstOrderBody(endingAt(data, end)),
   };
 }
 

@@ -3,14 +3,16 @@ import { diagonalMatrix } from "../../../linalg/sparse/build.js";
 import { combineSparse } from "../../../linalg/sparse/combine.js";
 import { zeroSource } from "../../../model/source.js";
 import { InputError } from "../../../support/errors.js";
-import type { Discretization, Picture } from "../../discretization.js";
+import type { Picture } from "../../discretization.js";
 import { errorMeter } from "../../discretize/errors.js";
 import { linearForms, residualEntries } from "../../discretize/forms.js";
 import type { Setting } from "../../discretize/setting.js";
+import { countUp } from "../../indices.js";
 import type { SpaceMethod } from "../../space.js";
 import { condensingAlgebra } from "../condensation.js";
 import { Embedding } from "../embedding.js";
 import { chainProduct } from "../products.js";
+import type { MixedDiscretization } from "../second-field.js";
 import { prescribedDisplacements } from "./boundary.js";
 import { BubbleSpace } from "./bubble-space.js";
 import { initialStates } from "./initial.js";
@@ -50,7 +52,7 @@ function startWarnings(setting: Setting): string[] {
   ];
 }
 
-function discretize(given: Setting): Discretization {
+function discretize(given: Setting): MixedDiscretization {
   const { problem, space } = given;
   if (!(space instanceof BubbleSpace)) throw new Error("the method mini works on its own space");
   if (problem.unknowns.length > 1 || !problem.unknowns[0].isVector) {
@@ -80,6 +82,7 @@ function discretize(given: Setting): Discretization {
         : problem.initial.map(() => zeroSource(size)),
     },
     warnings: startWarnings(given),
+    secondField: { indices: countUp(size).subarray(displacementCount), isMultiplier: true },
     derivedFields: embedding.derivedFields(),
     l2Product: () => embedding.l2Product(),
     picture: () => pictureOf(given, space, form, embedding),

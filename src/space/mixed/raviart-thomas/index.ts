@@ -5,7 +5,6 @@ import { meshOrder } from "../../../geometry/second-order.js";
 import { nativeAlgebra } from "../../../linalg/native-algebra.js";
 import { timeDerivativeOf, zeroSource } from "../../../model/source.js";
 import { InputError } from "../../../support/errors.js";
-import type { Discretization } from "../../discretization.js";
 import type { Setting } from "../../discretize/setting.js";
 import { LagrangeSpace } from "../../fe/lagrange.js";
 import type { SpaceMethod } from "../../space.js";
@@ -13,6 +12,7 @@ import { condensingAlgebra } from "../condensation.js";
 import { Embedding } from "../embedding.js";
 import { atStart } from "../extended.js";
 import { projected } from "../projection.js";
+import type { MixedDiscretization } from "../second-field.js";
 import { boundaryData, sidesOf } from "./boundary.js";
 import { type Coefficients, coefficientsOf } from "./coefficients.js";
 import { brokenMesh } from "./element.js";
@@ -36,7 +36,7 @@ function ritzEquations(forms: Forms, known: Expression, { conductivity }: Coeffi
   };
 }
 
-function discretize(given: Setting): Discretization {
+function discretize(given: Setting): MixedDiscretization {
   const { problem, bind } = given;
   const { mesh, placeOf, space: settings } = problem;
   if (!mesh) throw new Error("a space has a mesh");
@@ -91,6 +91,7 @@ function discretize(given: Setting): Discretization {
       positions,
     },
     warnings,
+    secondField: { indices: numbering.solution.indices, isMultiplier: false },
     derivedFields: embedding.derivedFields(),
     l2Product: () => embedding.l2Product(),
     picture: () => pictureOf(given, embedding),
