@@ -6,7 +6,9 @@ import { bindParameters, type Parameter, rangeFaults } from "../model/parameters
 import { type Fields, fieldsOf } from "../space/fields.js";
 import { InputError } from "../support/errors.js";
 import { writeModel } from "./model-file/write.js";
-import type { Answer, BoundedAnswer, Engine, FullBasis, ModelData, QueryOptions } from "./online/family.js";
+import type { Answer, Body, BoundedAnswer, Engine, FullBasis, ModelData, QueryOptions } from "./online/family.js";
+import { splitSignals } from "./online/signal-names.js";
+import type { signalRewrite } from "./online/signals.js";
 
 /** The solution for one set of parameters. It is expanded one time at a time. */
 export interface FieldSeries {
@@ -52,6 +54,8 @@ export class ReducedModel {
   readonly certified: boolean;
   readonly warnings: readonly string[];
   readonly parameters: readonly Parameter[];
+  /** The signals that a query may replace. */
+  readonly signals: readonly string[];
   readonly times: Float64Array;
   readonly offlineSeconds: number;
   /** Whether the model holds its basis and mesh. */
@@ -61,10 +65,14 @@ export class ReducedModel {
   readonly #data: ModelData;
   readonly #kernels: ReducedKernels;
   readonly #engine: Engine;
-  #ending?: { end: number; engine: Engine };
+  readonly #rewriteOf?: typeof signalRewrite;
+  #variant?: { key: string; engine: Engine };
 
-  /** @internal */
-  constructor(data: ModelData, kernels: ReducedKernels) {
+  /** @internal Replacing signals takes the reader of expressions, which a command that must start fast leaves out. */
+  constructor(data: ModelData, kernels: ReducedKernels, rewriteOf?: typeof signalRewrite) {
+    const { signals, parameters } = splitSignals(data.parameters);
+    this.signals = signals;
+    this.#rewriteOf = rewriteOf;
     this.#data = data;
     this.#kernels = kernels;
     this.#engine = data.body.engine(kernels);
@@ -78,7 +86,7 @@ export class ReducedModel {
     this.bound = data.bound;
     this.certified = data.certified;
     this.warnings = [...data.warnings];
-    this.parameters = data.parameters.map(({ range, ...rest }) => ({ ...rest, range: [range[0], range[1]] }));
+    this.parameters = parameters.map(({ range, ...rest }) => ({ ...rest, range: [range[0], range[1]] }));
     this.times = data.times.slice();
     this.offlineSeconds = data.offlineSeconds;
     this.hasFields = data.fields !== undefined;
@@ -102,13 +110,17 @@ export class ReducedModel {
     return answer;
   }
 
-  /** The engine of the last other end time is kept, since queries come in batches. */
-  #engineFor({ end }: QueryOptions): Engine {
-    if (end === undefined) return this.#engine;
-    const { body } = this.#data;
-    if (!body.endingAt) throw new InputError(`a model of the kind ${this.kind} cannot change its end time`);
-    if (this.#ending?.end !== end) this.#ending = { end, engine: body.endingAt(end).engine(this.#kernels) };
-    return this.#ending.engine;
+  /** The engine of the last other end time and signals is kept, since queries come in batches. */
+  #engineFor({ end, signals }: QueryOptions): Engine {
+    if (end === undefined && !signals) return this.#engine;
+    const key = `${end} ${JSON.stringify(signals)}`;
+    if (this.#variant?.key === key) return this.#variant.engine;
+    let body: Body | undefined = this.#data.body;
+    if (end !== undefined) body = body.endingAt?.(end);
+    if (signals) body = this.#rewriteOf && body?.rewritten?.(this.#rewriteOf(this.#data.parameters, signals));
+    if (!body) throw new InputError(`a model of the kind ${this.kind} cannot change its end time or its signals`);
+    this.#variant = { key, engine: body.engine(this.#kernels) };
+    return this.#variant.engine;
   }
 
   #bind(given: Bindings, { extrapolate }: QueryOptions): { values: Bindings; warnings: string[] } {

@@ -3,9 +3,12 @@ import { nativeKernels } from "../linalg/reduced-kernels.js";
 import type { Model } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
 import { checkOptions, type ReduceOptions } from "../reduce/offline/reduction.js";
+import { hiddenNames } from "../reduce/online/signal-names.js";
+import { signalRewrite } from "../reduce/online/signals.js";
 import { ReducedModel } from "../reduce/reduced-model.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
+import { suggest } from "../support/suggest.js";
 import { checkWellPosed, explained } from "./plan.js";
 import type { Reducer } from "./reducer.js";
 import { REDUCERS } from "./reducers.js";
@@ -22,6 +25,24 @@ function chooseReducer(problem: Problem, model: Model, options: ReduceOptions): 
   throw new InputError(`no kind of reduced model fits this problem\n${objections.join("\n")}`);
 }
 
+/** The problem with each signal rewritten as `hiddenNames` describes. */
+function withOpenSignals(problem: Problem, signals: readonly string[]): Problem {
+  const defined = new Map(Object.entries(problem.recipe.definition.define ?? {}));
+  const set: Record<string, unknown> = {};
+  for (const name of signals) {
+    if (!defined.has(name))
+      throw new InputError(`the signal "${name}" is not among the names under "define"`, {
+        hint: suggest(name, defined.keys()),
+      });
+    const { keep, origin, jets } = hiddenNames(name);
+    for (const hidden of [keep, origin, ...jets]) set[`parameters.${hidden}`] = hidden === keep ? 1 : 0;
+    const series = jets.reduceRight((rest, jet, k) => `${jet} + (t - ${origin})*(${rest})/${k + 1}`);
+    set[`define.${name}__given`] = defined.get(name);
+    set[`define.${name}`] = `${keep}*${name}__given + ${series}`;
+  }
+  return signals.length > 0 ? problem.revised(set) : problem;
+}
+
 /** Builds a reduced model over the ranges of the problem's parameters. Options override the problem's `reduce`. */
 export async function reduce(problem: Problem, options: ReduceOptions = {}): Promise<ReducedModel> {
   const start = performance.now();
@@ -30,13 +51,14 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}): Pro
   checkOptions(settings);
   try {
     checkWellPosed(problem, bindParameters(problem.parameters));
-    const discretization = discretize(problem);
-    const reducer = chooseReducer(problem, discretization.model, settings);
-    const data = await reducer.build(problem, discretization, settings);
+    const open = withOpenSignals(problem, settings.signals ?? []);
+    const discretization = discretize(open);
+    const reducer = chooseReducer(open, discretization.model, settings);
+    const data = await reducer.build(open, discretization, settings);
     const { title, fingerprint } = problem;
     const warnings = [...problem.warnings, ...(discretization.warnings ?? []), ...data.warnings];
     const offlineSeconds = (performance.now() - start) / 1000;
-    return new ReducedModel({ ...data, title, fingerprint, warnings, offlineSeconds }, nativeKernels);
+    return new ReducedModel({ ...data, title, fingerprint, warnings, offlineSeconds }, nativeKernels, signalRewrite);
   } catch (error) {
     throw explained(error, problem);
   }

@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { Answer, BoundedAnswer } from "../../reduce/online/family.js";
+import type { Answer, BoundedAnswer, GivenSignal, QueryOptions } from "../../reduce/online/family.js";
 import type { ReducedModel } from "../../reduce/reduced-model.js";
 import { withPlace } from "../../support/errors.js";
 import { type CommandSpec, type CommonFlags, countOption, type Report, setOption, splitSetting } from "../command.js";
@@ -15,6 +15,7 @@ export interface QueryFlags extends CommonFlags {
   readonly every?: number;
   /** From `--set time.end=…`. */
   readonly end?: number;
+  readonly signals?: QueryOptions["signals"];
 }
 
 async function readValues(settings: readonly string[]): Promise<Record<string, number>> {
@@ -34,6 +35,13 @@ async function readValues(settings: readonly string[]): Promise<Record<string, n
     }
   }
   return Object.fromEntries(values);
+}
+
+/** Each is an expression, or a CSV file of times and values. */
+async function readSignals(settings: readonly string[]): Promise<Record<string, GivenSignal>> {
+  const { readTableRecord } = await import("../../io/records.js");
+  const read = (text: string): GivenSignal => (/\.csv$/i.test(text) ? readTableRecord(text, {}) : text);
+  return Object.fromEntries(settings.map(splitSetting).map(([name, text]) => [name, read(text)]));
 }
 
 /** The keys of an answer that differ from one query to the next. */
@@ -90,7 +98,7 @@ export const queryCommand: CommandSpec<QueryFlags> = {
   usage: "query <model>",
   summary: "answer from a reduced model, with error bounds",
   options: [
-    setOption("the value of a parameter, or of time.end; repeatable"),
+    setOption("the value of a parameter, a signal or time.end; repeatable"),
     new Option("--points <file>", "answer for each row of a CSV file whose header names parameters"),
     new Option("--all-times", "with --points, give a row for each time, not only for the last"),
     new Option("--extrapolate", "answer outside the ranges too"),
@@ -101,9 +109,13 @@ export const queryCommand: CommandSpec<QueryFlags> = {
   examples: ["query ring.rom --set k=3.7 --set h=12", "query ring.rom --points samples.csv > answers.csv"],
   async run([file], options, control) {
     const { loadModelLazily } = await import("../load-model-lazily.js");
-    const model = await loadModelLazily(file);
-    const { "time.end": end, ...given } = await readValues(options.set ?? []);
-    const flags = { ...options, end };
+    let model = await loadModelLazily(file);
+    const { set = [] } = options;
+    const isSignal = (setting: string): boolean => model.signals.includes(splitSetting(setting)[0]);
+    const { "time.end": end, ...given } = await readValues(set.filter((setting) => !isSignal(setting)));
+    const signals = set.some(isSignal) ? await readSignals(set.filter(isSignal)) : undefined;
+    if (signals) model = (await import("../load-model.js")).loadModel(file);
+    const flags = { ...options, end, signals };
     if (flags.points === undefined) return queryOnce(file, model, given, flags);
     const { queryPoints } = await import("../query-points.js");
     return queryPoints({ file, model, given, points: flags.points }, flags, control);

@@ -2,12 +2,15 @@ import { Option } from "commander";
 import { type CommandSpec, setOption } from "../command.js";
 import { counted, digits, duration, errorWord, paragraphs, table } from "../text.js";
 
-export const reduceCommand: CommandSpec<{ out: string; fields: boolean }> = {
+export const reduceCommand: CommandSpec<{ out: string; fields: boolean; signal?: string[] }> = {
   usage: "reduce <file>",
   summary: "build a reduced model over the ranges of the parameters",
   options: [
     new Option("--out <model>", "the model file to write").makeOptionMandatory(),
     setOption(),
+    new Option("--signal <name>", "a name under define whose course in time queries may replace; repeatable").argParser(
+      (name: string, names: string[] = []) => [...names, name],
+    ),
     new Option("--no-fields", "leave out the basis and the mesh: a far smaller file, with outputs only"),
   ],
   examples: [
@@ -23,7 +26,7 @@ export const reduceCommand: CommandSpec<{ out: string; fields: boolean }> = {
     const problem = await loadWithSettings(file, flags);
     checkNotAnInput(flags.out, problem.files);
     new PendingFile(flags.out).discard();
-    const model = await reduce(problem, { ...control, fields: flags.fields });
+    const model = await reduce(problem, { ...control, fields: flags.fields, signals: flags.signal });
     const bytes = model.toBytes();
     writeWhole(flags.out, bytes);
     const { unknowns, modes, certifyingModes, bound, certified, tolerance, parameters, warnings, offlineSeconds } =

@@ -32,6 +32,8 @@ export interface ReduceOptions extends RunControl {
   modes?: number;
   /** False leaves out the basis and the mesh, which fields and `check` need. */
   fields?: boolean;
+  /** Names under `define` whose course in time a query may replace. */
+  signals?: readonly string[];
 }
 
 export type Built = Omit<ModelData, "title" | "fingerprint" | "offlineSeconds">;

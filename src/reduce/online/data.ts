@@ -47,7 +47,7 @@ export interface Ranges {
   readonly upper: Float64Array;
 }
 
-/** The constants of the bound, in the notation of docs/reduction.md. */
+/** The constants of the bound, in the notation of docs/bounds.md. */
 export interface Stability {
   /** −1 for an equation that must change sign to have a positive mass, or a positive stiffness if it is steady. */
   readonly orientation: number;

@@ -35,7 +35,7 @@ function largestRoot(alpha: number, residual: number, rest: number): number {
   return (residual + Math.sqrt(residual * residual + 4 * alpha * rest)) / (2 * alpha);
 }
 
-/** Carries bounds on the error from step to step. The inequalities are proved in docs/reduction.md. */
+/** Carries bounds on the error from step to step. The inequalities are proved in docs/bounds.md. */
 class Recursion {
   /** ‖eₙ‖² in M. */
   square = 0;

@@ -1,4 +1,5 @@
 import type { Bindings } from "../../expression/compile.js";
+import type { Expression } from "../../expression/tree.js";
 import type { DenseMatrix } from "../../linalg/matrix.js";
 import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
 import type { OutputSeries } from "../../model/outputs.js";
@@ -7,6 +8,11 @@ import type { Picture } from "../../space/discretization.js";
 import type { ModelReader } from "../model-file/reader.js";
 import type { ModelWriter } from "../model-file/writer.js";
 
+/** An expression in t and the parameters, or samples, which are joined by lines and held beyond their ends. */
+export type GivenSignal = string | { readonly times: ArrayLike<number>; readonly values: ArrayLike<number> };
+
+export type Rewrite = (expression: Expression, isInitial?: boolean) => Expression;
+
 export interface QueryOptions {
   /** Answers outside the parameters' ranges too. */
   extrapolate?: boolean;
@@ -14,6 +20,8 @@ export interface QueryOptions {
   bounds?: boolean;
   /** Another end time, a whole number of the model's steps from 0. */
   end?: number;
+  /** Other courses in time for the signals that were named when the model was made. */
+  signals?: Readonly<Record<string, GivenSignal>>;
 }
 
 export interface Answer extends OutputSeries {
@@ -59,6 +67,8 @@ export interface Body {
   write(file: ModelWriter): object;
   /** The same model with another end time, for a family whose bounds hold there too. */
   endingAt?(end: number): Body;
+  /** The same model with each of its expressions rewritten, for a family whose bounds hold for any data. */
+  rewritten?(rewrite: Rewrite): Body;
 }
 
 /** A kind of reduced model, as far as queries need it: nothing that it imports may use Node or native code. */

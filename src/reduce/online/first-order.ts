@@ -8,7 +8,8 @@ import type { ModelWriter } from "../model-file/writer.js";
 import type { Certificate, FirstOrderData, Ranges } from "./data.js";
 import { signalsUpTo, timesUpTo } from "./end-time.js";
 import { FirstOrderEngine } from "./engine.js";
-import type { Body, Family } from "./family.js";
+import type { Body, Family, Rewrite } from "./family.js";
+import { rewriteFormulas, rewriteSignals } from "./rewrite.js";
 
 const BOUND_KIND = "energy-hierarchical";
 
@@ -123,6 +124,17 @@ function endingAt(data: FirstOrderData, end: number): FirstOrderData {
   return { ...data, inputs: { ...inputs, times, load, prescribed: signalsUpTo(inputs.prescribed, times.length) } };
 }
 
+function rewritten(data: FirstOrderData, rewrite: Rewrite): FirstOrderData {
+  const { inputs } = data;
+  const changes = {
+    weights: inputs.weights.map((weight) => rewrite(weight)),
+    load: rewriteSignals(inputs.load, rewrite),
+    prescribed: rewriteSignals(inputs.prescribed, rewrite),
+    initial: rewriteSignals(inputs.initial, rewrite, true),
+  };
+  return { ...data, inputs: { ...inputs, ...changes }, formulas: rewriteFormulas(data.formulas, rewrite) };
+}
+
 export function firstOrderBody(data: FirstOrderData): Body {
   return {
     family: firstOrder,
@@ -130,6 +142,7 @@ export function firstOrderBody(data: FirstOrderData): Body {
     engine: (kernels) => new FirstOrderEngine(data, kernels),
     write: (file) => write(data, file),
     endingAt: (end) => firstOrderBody(endingAt(data, end)),
+    rewritten: (rewrite) => firstOrderBody(rewritten(data, rewrite)),
   };
 }
 

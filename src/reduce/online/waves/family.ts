@@ -5,7 +5,8 @@ import { readOperator, readRanges, writeOperator, writeRanges } from "../../mode
 import { ensure, LARGEST_RUN, type ModelReader, storedFormulas } from "../../model-file/reader.js";
 import type { ModelWriter } from "../../model-file/writer.js";
 import { signalsUpTo, timesUpTo } from "../end-time.js";
-import type { Body, Family } from "../family.js";
+import type { Body, Family, Rewrite } from "../family.js";
+import { rewriteFormulas, rewriteSignals } from "../rewrite.js";
 import type { WaveData } from "./data.js";
 import { WaveEngine } from "./engine.js";
 import { instantsOf, type WaveRule, waveRule } from "./rule.js";
@@ -126,6 +127,18 @@ function endingAt(data: WaveData, end: number): WaveData {
   return { ...data, inputs: { ...inputs, times, load, prescribed } };
 }
 
+function rewritten(data: WaveData, rewrite: Rewrite): WaveData {
+  const { inputs } = data;
+  const changes = {
+    weights: inputs.weights.map((weight) => rewrite(weight)),
+    load: rewriteSignals(inputs.load, rewrite),
+    prescribed: inputs.prescribed.map((signals) => rewriteSignals(signals, rewrite)),
+    displacement: rewriteSignals(inputs.displacement, rewrite, true),
+    velocity: rewriteSignals(inputs.velocity, rewrite, true),
+  };
+  return { ...data, inputs: { ...inputs, ...changes }, formulas: rewriteFormulas(data.formulas, rewrite) };
+}
+
 export function secondOrderBody(data: WaveData): Body {
   return {
     family: secondOrder,
@@ -133,6 +146,7 @@ export function secondOrderBody(data: WaveData): Body {
     engine: ({ algebra }) => new WaveEngine(data, ruleOf(data.inputs), algebra),
     write: (file) => write(data, file),
     endingAt: (end) => secondOrderBody(endingAt(data, end)),
+    rewritten: (rewrite) => secondOrderBody(rewritten(data, rewrite)),
   };
 }
 
