@@ -41,7 +41,7 @@ const cases = (quick: boolean) => [
           [0, 0.25],
           [0, 0.25],
         ],
-        cells: quick ? 8 : 64,
+        cells: quick ? 8 : 32,
         shape: "triangle",
       },
       parameters: { mu: [0.8, 1.2] },
