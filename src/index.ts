@@ -18,6 +18,13 @@ export type { FieldSeries, ReducedModel } from "./reduce/reduced-model.js";
 export type { ErrorNorms } from "./space/discretization.js";
 export type { Field, Fields } from "./space/fields.js";
 export { type CheckOptions, type CheckResult, check } from "./study/check.js";
+export {
+  type Convergence,
+  type ConvergenceLevel,
+  type ConvergenceQuantity,
+  type ConvergeOptions,
+  converge,
+} from "./study/converge.js";
 export { type Modes, type ModesOptions, modes } from "./study/modes.js";
 export type { ReduceOptions } from "./study/reduce.js";
 export { IncompleteRunError, type Snapshot, type Solution, type SolveOptions } from "./study/solve.js";

@@ -19,6 +19,10 @@ void setThreadCount(Info info) {
   parallel::setThreadCount(info[0].IsUndefined() ? parallel::defaultThreadCount() : count(info[0], "the thread count"));
 }
 
+void watchStopFlag(Info info) {
+  parallel::watchStopFlag(info[0].IsUndefined() ? nullptr : integers(info[0], "the flag", 1).data);
+}
+
 Napi::Value availableMemory(Info info) { return Napi::Number::New(info.Env(), parallel::availableMemory()); }
 
 void disposeHandle(Info info) {
@@ -68,6 +72,7 @@ void registerSparse(Napi::Env, Napi::Object exports) {
   parallel::threadCount();  // the first use brings OpenBLAS within the budget
   define(exports, "threadCount", threadCount);
   define(exports, "setThreadCount", setThreadCount);
+  define(exports, "watchStopFlag", watchStopFlag);
   define(exports, "availableMemory", availableMemory);
   define(exports, "disposeHandle", disposeHandle);
   define(exports, "sparseMultiply", sparseMultiply);

@@ -5,6 +5,7 @@ import { MessageChannel } from "node:worker_threads";
 import type { Piscina } from "piscina";
 import type { Problem } from "../equation/problem.js";
 import type { Mesh } from "../geometry/mesh.js";
+import { stopFlag } from "../linalg/threads.js";
 import { openModel } from "../reduce/open-native.js";
 import type { ReducedModel } from "../reduce/reduced-model.js";
 import type { Fields } from "../space/fields.js";
@@ -93,6 +94,15 @@ async function inTurn<Result>(signal: AbortSignal | undefined, work: () => Promi
   }
 }
 
+const problemKeys = new WeakMap<Problem, number>();
+let problemCount = 0;
+
+function keyOf(problem: Problem): number {
+  const key = problemKeys.get(problem) ?? problemCount++;
+  problemKeys.set(problem, key);
+  return key;
+}
+
 /** Turns each drawing into the `fields()` that it came from. */
 function drawingReader(problem: Problem): (drawing: Drawing) => () => Fields {
   let last: Mesh;
@@ -117,9 +127,11 @@ async function callWorker(
   signal?.throwIfAborted();
   const { port1: port, port2 } = new MessageChannel();
   const wishes = { wantsProgress: onProgress !== undefined, wantsSnapshots: onSnapshot !== undefined };
-  const call: Call = { name, recipe: problem.recipe, warnings: problem.warnings, options, ...wishes, port: port2 };
+  const subject = { problemKey: keyOf(problem), recipe: problem.recipe, warnings: problem.warnings };
+  const call: Call = { name, ...subject, options, ...wishes, port: port2, stopFlag: stopFlag() };
   // Stopping ends the thread, which frees all that it holds.
   const stop = new AbortController();
+  stop.signal.addEventListener("abort", () => Atomics.store(call.stopFlag, 0, 1));
   const abort = (): void => stop.abort(signal?.reason);
   signal?.addEventListener("abort", abort);
   const running = pool.run(call, { name: "runCall", transferList: [port2] as never, signal: stop.signal });

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
 import type { Problem, Recipe } from "../equation/problem.js";
 import type { Mesh } from "../geometry/mesh.js";
+import { type StopFlag, watchStopFlag } from "../linalg/threads.js";
 import type { Field, Fields } from "../space/fields.js";
 import { reduce } from "../study/reduce.js";
 import { IncompleteRunError, type Snapshot, type Solution, solve } from "../study/solve.js";
@@ -11,12 +12,15 @@ import { buffersOf, type Fault, faultOf, problemOf } from "./crossing.js";
 /** A call of `solve` or `reduce`, for a worker thread to make. */
 export interface Call {
   readonly name: "solve" | "reduce";
+  /** The same for all calls with one problem. */
+  readonly problemKey: number;
   readonly recipe: Recipe;
   readonly warnings: readonly string[];
   readonly options: object;
   readonly wantsProgress: boolean;
   readonly wantsSnapshots: boolean;
   readonly port: MessagePort;
+  readonly stopFlag: StopFlag;
 }
 
 /** What `fields()` gave. The mesh is left out if it is the last one again. */
@@ -81,9 +85,16 @@ class Reporter {
   }
 }
 
+/** A server asks for one problem again and again. */
+let latest: { key: number; problem: Problem } | undefined;
+
 async function endingOf(call: Call, reporter: Reporter): Promise<Ending> {
   try {
-    const problem: Problem = Object.assign(problemOf(call.recipe), { warnings: call.warnings });
+    watchStopFlag(call.stopFlag);
+    if (latest?.key !== call.problemKey) {
+      latest = { key: call.problemKey, problem: Object.assign(problemOf(call.recipe), { warnings: call.warnings }) };
+    }
+    const { problem } = latest;
     const options = { ...call.options, onProgress: call.wantsProgress ? reporter.onProgress : undefined };
     if (call.name === "reduce") return { model: (await reduce(problem, options)).toBytes() };
     const onSnapshot = call.wantsSnapshots ? reporter.onSnapshot : undefined;

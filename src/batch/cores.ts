@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import type { Problem } from "../equation/problem.js";
-import { coreBudget, sharingCores } from "../linalg/threads.js";
+import { coreBudget, sharingCores, stopFlag } from "../linalg/threads.js";
 import { RunError } from "../support/errors.js";
 import type { RunControl } from "../support/progress.js";
 import { errorOf, type Fault, faultOf } from "./crossing.js";
 import type { BatchFolder } from "./folder.js";
 import { startPool, workerFile } from "./pool.js";
+import type { PointCall } from "./worker.js";
 
 /** Does the missing points in worker threads of this process. */
 export async function runOnCores(
@@ -23,11 +24,12 @@ export async function runOnCores(
   const workers = Math.min(asked ?? coreBudget(), total);
   const pool = await startPool(workers);
   let [next, done, isOver] = [0, total - missing.length, false];
+  const stop = stopFlag();
   const feed = async (): Promise<void> => {
     while (next < missing.length && !isOver) {
       const index = missing[next++];
       const fault: Fault | undefined = await pool
-        .run({ path: folder.path, index }, { name: "runPoint" })
+        .run({ path: folder.path, index, stopFlag: stop } satisfies PointCall, { name: "runPoint" })
         .catch(({ message }: Error) => {
           if (!isOver) folder.writeFailure(index, faultOf(new RunError(`the worker thread has failed: ${message}`)));
         });
@@ -50,7 +52,9 @@ export async function runOnCores(
     } finally {
       isOver = true;
       signal?.removeEventListener("abort", abort);
-      await pool.destroy();
+      const destroyed = pool.destroy();
+      Atomics.store(stop, 0, 1);
+      await destroyed;
     }
   });
 }

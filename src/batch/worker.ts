@@ -1,5 +1,6 @@
 // The program of worker threads and, run by itself, of Slurm's tasks.
 import { isMainThread } from "node:worker_threads";
+import { type StopFlag, watchStopFlag } from "../linalg/threads.js";
 import { type Fault, faultOf } from "./crossing.js";
 import { BatchFolder } from "./folder.js";
 import { runShare } from "./slurm/submission.js";
@@ -10,9 +11,16 @@ export { runCall } from "./call.js";
 /** The threads of a batch serve no other. */
 let runner: ReturnType<typeof pointRunner> | undefined;
 
+export interface PointCall {
+  readonly path: string;
+  readonly index: number;
+  readonly stopFlag: StopFlag;
+}
+
 /** Gives a fault only if the batch cannot go on. */
-export async function runPoint({ path, index }: { path: string; index: number }): Promise<Fault | undefined> {
+export async function runPoint({ path, index, stopFlag }: PointCall): Promise<Fault | undefined> {
   try {
+    watchStopFlag(stopFlag);
     runner ??= pointRunner(BatchFolder.open(path));
     await runner(index);
     return undefined;

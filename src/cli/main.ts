@@ -5,6 +5,7 @@ import { ChronopdeError } from "../support/errors.js";
 import { packageFolder } from "../support/package-folder.js";
 import { type CommandSpec, type CommonFlags, countOption, type Report } from "./command.js";
 import { checkCommand } from "./commands/check.js";
+import { convergeCommand } from "./commands/converge.js";
 import { doctorCommand } from "./commands/doctor.js";
 import { examplesCommand } from "./commands/examples.js";
 import { modesCommand } from "./commands/modes.js";
@@ -21,6 +22,7 @@ const COMMANDS: readonly CommandSpec[] = [
   queryCommand,
   checkCommand,
   modesCommand,
+  convergeCommand,
   sweepCommand,
   examplesCommand,
   doctorCommand,

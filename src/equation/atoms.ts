@@ -10,6 +10,7 @@ import {
   isZero,
   multiply,
   ONE,
+  subtract,
   symbol,
   TIME,
   ZERO,
@@ -227,9 +228,10 @@ export class Atoms {
       if (atom.kind === "point" || atom.kind === "integral" || atom.kind === "mean") {
         return this.measure({ ...atom, operands: [this.timeDerivative(atom.operands[0])] });
       }
-      if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER && !hasMemory(atom.time)) {
+      if (atom.kind === "field" && atom.time.order < HIGHEST_TIME_ORDER && !atom.time.kernel) {
         this.writtenTimeOrder = Math.max(this.writtenTimeOrder, atom.time.order + 1);
-        return this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 }, atom.through);
+        const rate = this.field(atom.field, atom.slot, { ...atom.time, order: atom.time.order + 1 }, atom.through);
+        return multiply(subtract(ONE, derivative(atom.time.delay ?? ZERO, TIME)), rate);
       }
       throw new InputError(`the time derivative of ${format(symbol(name))} is not available`);
     });

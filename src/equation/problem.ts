@@ -36,6 +36,8 @@ export interface TimeSettings {
   readonly tolerance?: number;
   /** The times to report at, from 0, where they are not the steps. */
   readonly points?: Float64Array;
+  /** For the scheme fourier. In the two parts, the symbol of time stands for the angular frequency. */
+  readonly transforms?: readonly Readonly<Record<"signal" | "real" | "imaginary", Expression>>[];
   /** Absent where the choice is left to us. */
   readonly scheme?: string;
   /** The options as given, checked but without defaults, since those depend on the scheme. */

@@ -13,7 +13,7 @@ import {
   subtract,
   ZERO,
 } from "../expression/tree.js";
-import { operatorKey, type TimeOperator } from "../model/time-operator.js";
+import { hasMemory, operatorKey, type TimeOperator } from "../model/time-operator.js";
 import { InputError } from "../support/errors.js";
 import { type Atom, type Atoms, BILAPLACIAN } from "./atoms.js";
 import { memoriesIn } from "./memory.js";
@@ -78,7 +78,13 @@ export function negated(equation: WeakEquation): WeakEquation {
 
 /** The trace of the coefficient with which an equation diffuses a field, or its time derivative of some order. */
 export function diffusionOf({ slots }: WeakEquation, atoms: Atoms, field: number, order: number): Expression {
+  const nonlocal = [...slots[0].symbols].filter((name) => {
+    const atom = atoms.get(name);
+    if (atom?.kind !== "field" || !atoms.nonlocalOf(atom)) return false;
+    return atom.field === field && atom.time.order === order && !hasMemory(atom.time);
+  });
   return add(
+    ...nonlocal.map((name) => negate(derivative(slots[0], name))),
     ...slots
       .slice(1)
       .map((flux, axis) => coefficientOf(flux, atoms.field(field, axis + 1, { kind: "derivative", order }))),

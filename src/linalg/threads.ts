@@ -47,3 +47,17 @@ export function setThreads(count?: number): void {
   if (sharing) sharing.budget = threadCount();
   divideBudget();
 }
+
+/** The native core reads it, so it must not be collected. */
+let watched: StopFlag | undefined;
+
+/** Terminating a thread does not interrupt a native call. This does, from any thread, when it is set to 1. */
+export type StopFlag = Int32Array<SharedArrayBuffer>;
+
+export const stopFlag = (): StopFlag => new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+
+/** From now on, this thread's long native calls fail soon after the flag is set. */
+export function watchStopFlag(flag?: StopFlag): void {
+  watched = flag;
+  native((kernels) => kernels.watchStopFlag(watched));
+}

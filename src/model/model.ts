@@ -3,6 +3,7 @@ import type { Expression } from "../expression/tree.js";
 import type { Algebra } from "../linalg/algebra.js";
 import type { DenseMatrix, Matrix } from "../linalg/matrix.js";
 import { InputError } from "../support/errors.js";
+import type { NodalForm } from "./nodal.js";
 import type { NonlinearTerms } from "./nonlinear.js";
 import type { Outputs } from "./outputs.js";
 import type { Parameter } from "./parameters.js";
@@ -47,6 +48,8 @@ export interface Model {
   /** The terms with a kernel or a delay. */
   readonly memoryTerms?: readonly Term[];
   readonly nonlinear?: NonlinearTerms;
+  /** On a grid of finite differences: the nonlinear terms as a formula at the nodes, if they are one. */
+  readonly nodalForm?: () => NodalForm | undefined;
   readonly load: Source;
   readonly prescribed: Source;
   /** The free unknowns at t = 0, then their time derivatives as far as the model's order asks. */

@@ -22,6 +22,8 @@ export type Measurement = { readonly symbol: string } & (
       /** 1 if it reads the state's `rate` too. */
       readonly order?: number;
       measure(state: Float64Array, bindings: Bindings, rate?: Float64Array): number;
+      /** Turns the measured values of a whole run into those that count. */
+      overTime?(times: Float64Array, values: Float64Array): Float64Array;
     }
 );
 

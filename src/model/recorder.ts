@@ -238,6 +238,8 @@ class Channel {
   finish(times: Float64Array): Series {
     this.window?.serve();
     const series = { width: measurementWidth(this.measurement), values: this.tape.values() };
+    if (this.measurement.kind === "general" && this.measurement.overTime)
+      return { width: 1, values: this.measurement.overTime(times, series.values) };
     return this.missingOrder > 0 && !this.window ? differentiateSeries(times, series, this.missingOrder) : series;
   }
 }

@@ -1,22 +1,29 @@
 import type { Mesh } from "../geometry/mesh.js";
 import { InputError } from "../support/errors.js";
-import { resolveOptions } from "../support/options.js";
+import { type OptionSpecs, resolveOptions } from "../support/options.js";
 import { suggest } from "../support/suggest.js";
 import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
+import { withBeams } from "./fve/beam/index.js";
 import { finiteVolumeElements } from "./fve/volumes.js";
 import { generalDifferential } from "./gd/method.js";
 import { splines } from "./iga/splines.js";
 import { mini } from "./mixed/mini/index.js";
 import { raviartThomas } from "./mixed/raviart-thomas/index.js";
+import { RIESZ_OPTIONS } from "./nonlocal/riesz-weights.js";
 import type { Feature, SpaceMethod } from "./space.js";
 import { chebyshev } from "./spectral/chebyshev.js";
 
+/** The method with features that `withNonlocals` adds to its spaces, and their options. */
+function having(method: SpaceMethod, features: readonly Feature[], options: OptionSpecs = {}): SpaceMethod {
+  return { ...method, features: [...(method.features ?? []), ...features], options: { ...method.options, ...options } };
+}
+
 /** The first is the default. */
 export const SPACE_METHODS: readonly SpaceMethod[] = [
-  lagrange,
-  finiteVolumeElements,
-  finiteDifferences,
+  having(lagrange, ["nonlocal"]),
+  having(withBeams(finiteVolumeElements), ["nonlocal"]),
+  having(finiteDifferences, ["riesz", "nonlocal"], RIESZ_OPTIONS),
   chebyshev,
   generalDifferential,
   splines,
@@ -48,7 +55,12 @@ function guarded(method: SpaceMethod): SpaceMethod {
   };
 }
 
-const FEATURE_WORDS: Readonly<Record<Feature, string>> = { bilap: "bilap", periodic: "periodic sides" };
+const FEATURE_WORDS: Readonly<Record<Feature, string>> = {
+  bilap: "bilap",
+  periodic: "periodic sides",
+  riesz: "riesz",
+  nonlocal: "nonlocal",
+};
 
 export function requireFeature(method: SpaceMethod, feature: Feature): void {
   if (method.features?.includes(feature)) return;

@@ -112,7 +112,7 @@ export function paired(integral: LinearIntegral): BilinearIntegral {
 }
 
 /** What a problem may ask for that only some spaces have. */
-export type Feature = "bilap" | "periodic";
+export type Feature = "bilap" | "periodic" | "riesz" | "nonlocal";
 
 /** The edges of a beam or plate. Each also has a value condition of zero. */
 export interface SupportedEdges {

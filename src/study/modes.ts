@@ -1,6 +1,7 @@
 import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
-import { column, type SparseMatrix } from "../linalg/matrix.js";
+import { column, type Matrix } from "../linalg/matrix.js";
+import { lowestByInversion, unwrittenPencil } from "../linalg/pencil/inverted.js";
 import { lowestEigenpairs } from "../linalg/pencil/lowest.js";
 import { toSparse } from "../linalg/sparse/build.js";
 import { requireTraits, stateSize, timeOrder } from "../model/model.js";
@@ -52,10 +53,8 @@ async function findModes(problem: Problem, options: ModesOptions): Promise<Modes
   const [order, place] = [timeOrder(model), problem.placeOf("equation")];
   if (model.size === 0) throw new InputError("every unknown is prescribed", { hint: "Use more cells." });
   const terms = withPlace(place, () => termsAt(model, parameters)(0));
-  const matrixOf = (wanted: number): SparseMatrix =>
-    toSparse(
-      model.algebra.combine(terms.map((term) => ({ ...term, weight: term.time.order === wanted ? term.weight : 0 }))),
-    );
+  const matrixOf = (wanted: number): Matrix =>
+    model.algebra.combine(terms.map((term) => ({ ...term, weight: term.time.order === wanted ? term.weight : 0 })));
   const mass = order > 0 ? matrixOf(order) : undefined;
   if (!mass?.values.some((value) => value !== 0)) {
     throw new InputError("modes need a time derivative in the equation, whose matrix is the mass", {
@@ -63,11 +62,16 @@ async function findModes(problem: Problem, options: ModesOptions): Promise<Modes
       hint: "For the eigenvalues of an operator L, write dt(u) + L = 0.",
     });
   }
-  const { values, vectors } = await lowestEigenpairs(
-    { stiffness: matrixOf(0), mass, positions: model.positions },
-    count,
-    (done) => pace({ stage: "finding modes", done, total: count }),
-  );
+  const stiffness = matrixOf(0);
+  const unwritten = unwrittenPencil(stiffness, mass, count);
+  const onIteration = (done: number): Promise<void> => pace({ stage: "finding modes", done, total: count });
+  const { values, vectors } = await (unwritten
+    ? lowestByInversion(unwritten, count, onIteration)
+    : lowestEigenpairs(
+        { stiffness: toSparse(stiffness), mass: toSparse(mass), positions: model.positions },
+        count,
+        onIteration,
+      ));
 
   const warnings = [...problem.warnings, ...ofSpace];
   if (!isTimeInvariant(model)) warnings.push("The coefficients change with time, and these are the modes at t = 0.");

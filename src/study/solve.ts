@@ -124,7 +124,15 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
     };
   };
 
-  const settings = { ...plan, parameters, rates, solver: problem.solver, nonlinear: problem.nonlinear, log };
+  const settings = {
+    ...plan,
+    parameters,
+    rates,
+    solver: problem.solver,
+    nonlinear: problem.nonlinear,
+    transforms: problem.time?.transforms,
+    log,
+  };
   try {
     for await (const state of statesOf({
       problem,

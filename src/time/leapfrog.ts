@@ -1,14 +1,22 @@
-import { collocationStepper } from "./collocation.js";
-import { defineScheme } from "./define.js";
-import { newmarkCollocation } from "./newmark.js";
-import type { Scheme } from "./scheme.js";
+import { checkStep } from "./explicit/limit.js";
+import { type CentralScheme, centralScheme } from "./explicit/scheme.js";
 
-/** Central differences with a Taylor start, in the one-step form that keeps its digits and takes uneven steps. */
-export const leapfrog: Scheme = defineScheme({
+/** Central differences. Its extrapolation in space is that of Deng and Chen (2023). */
+export const leapfrog: CentralScheme = centralScheme({
   name: "leapfrog",
-  options: {},
-  equationOrder: 2,
-  accuracy: () => 2,
-  limit: () => 2,
-  stepper: (system) => collocationStepper(system, newmarkCollocation(0, 1 / 2)),
+  takesTolerance: true,
+  extrapolations: {
+    space: [
+      { weight: -1 / 3, time: 1, space: 1 },
+      { weight: 4 / 3, time: 1, space: 2 },
+    ],
+    "space-time": [
+      { weight: -1 / 3, time: 1, space: 1 },
+      { weight: 4 / 3, time: 2, space: 2 },
+    ],
+  },
+  prepare(model, run) {
+    checkStep(model, run, "leapfrog");
+    return model;
+  },
 });

@@ -5,6 +5,7 @@ import type { Projection, Rates } from "../model/recorder.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import type { Stepper } from "./stepper.js";
 import type { System } from "./system.js";
+import type { GivenTransform } from "./transform/pulses.js";
 
 export interface State extends Rates {
   readonly time: number;
@@ -24,6 +25,10 @@ export interface RunSummary {
   bound?: number;
   /** False where `bound` is only an estimate. */
   certified?: boolean;
+  /** Of a scheme without steps: how many nodes its rules have. */
+  nodes?: number;
+  /** Of a scheme without steps: an estimate of the error in time, relative to the largest norm of the solution. */
+  inversionEstimate?: number;
 }
 
 /** What a scheme needs beside the model. */
@@ -36,6 +41,8 @@ export interface Run {
   readonly points?: Float64Array;
   /** The highest time derivative that the caller will read, for schemes in which that costs extra. */
   readonly rates?: number;
+  /** Fourier transforms of signals, as the user gives them. */
+  readonly transforms?: readonly GivenTransform[];
   readonly parameters: Bindings;
   readonly options: OptionValues;
   readonly solver?: SolverOptions;
@@ -68,6 +75,8 @@ export interface Scheme {
   readonly trailsBoundary?: boolean;
   /** True for a scheme that takes only steps of one length. */
   readonly needsEvenSteps?: boolean;
+  /** True for a scheme that inverts a transform. It reports at the given points alone, and is never a default. */
+  readonly isStepless?: boolean;
   /** Why the scheme cannot run this model, or nothing if it can. */
   objection(model: Model): string | undefined;
   /** Yields the state at each time, the initial one first. Leaving the loop early frees the factorisations. */

@@ -4,6 +4,7 @@ import { suggest } from "../support/suggest.js";
 import { bdf2 } from "./bdf2.js";
 import { convolution } from "./convolution/scheme.js";
 import { convolvedAction } from "./convolved-action.js";
+import { duFortFrankel } from "./du-fort-frankel.js";
 import { generalizedAlpha } from "./generalized-alpha.js";
 import { isEven } from "./grid.js";
 import { hermite } from "./hermite.js";
@@ -18,6 +19,8 @@ import type { Scheme } from "./scheme.js";
 import { steady } from "./steady.js";
 import { backwardEuler, crankNicolson, theta } from "./theta.js";
 import { threeLevel } from "./three-level.js";
+import { contour } from "./transform/contour.js";
+import { fourier } from "./transform/fourier.js";
 import { ujquad } from "./ujquad.js";
 import { uquad } from "./uquad.js";
 import { wilson } from "./wilson.js";
@@ -36,12 +39,15 @@ export const SCHEMES: readonly Scheme[] = [
   wilson,
   threeLevel,
   leapfrog,
+  duFortFrankel,
   jquad,
   uquad,
   ujquad,
   convolvedAction,
   hermite,
   convolution,
+  contour,
+  fourier,
 ];
 
 export function schemeNamed(name: string): Scheme {
@@ -60,7 +66,12 @@ export function chooseScheme(model: Model, name?: string, times?: Float64Array):
   const suitable = SCHEMES.filter(
     (scheme) => !scheme.objection(model) && !(scheme.needsEvenSteps && times && !isEven(times)),
   );
-  const scheme = name === undefined ? (isStatic(model) ? steady : suitable[0]) : schemeNamed(name);
+  const scheme =
+    name === undefined
+      ? isStatic(model)
+        ? steady
+        : suitable.find(({ isStepless }) => !isStepless)
+      : schemeNamed(name);
   if (!scheme) throw new InputError(`no scheme can run an equation of order ${timeOrder(model)} in time`);
   const objection = scheme.objection(model);
   if (!objection) return scheme;

@@ -7,6 +7,8 @@ export interface Stepper {
   readonly state: Omit<State, "time">;
   /** All that one step hands to the next, so that a step can be taken back. */
   readonly memory: readonly Float64Array[];
+  /** True if `advance` itself stops at a state that is not finite. */
+  readonly checksFiniteness?: boolean;
   /** `step` is `to − from` without the rounding of the times. */
   advance(from: number, to: number, step: number): void;
   dispose?(): void;
@@ -28,7 +30,7 @@ export function* statesAt(stepper: Stepper, times: Float64Array): Generator<Stat
   yield { ...stepper.state, time: times[0] };
   for (let n = 0; n + 1 < times.length; n++) {
     stepper.advance(times[n], times[n + 1], stepLength(times, n));
-    if (!allFinite(stepper.state.values)) throw blowUp(times[n + 1]);
+    if (!stepper.checksFiniteness && !allFinite(stepper.state.values)) throw blowUp(times[n + 1]);
     yield { ...stepper.state, time: times[n + 1] };
   }
 }

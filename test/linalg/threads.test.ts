@@ -4,7 +4,8 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { expect, it } from "vitest";
 import { addon, addonPath } from "../../src/linalg/addon.js";
-import { setThreads, threadCount } from "../../src/linalg/threads.js";
+import { nativeAlgebra } from "../../src/linalg/native-algebra.js";
+import { setThreads, sharingCores, stopFlag, threadCount, watchStopFlag } from "../../src/linalg/threads.js";
 import { distance, grid, randomVector, sum, times } from "./sparse/samples.js";
 
 const loadAddon = `const loaded = { exports: {} }; process.dlopen(loaded, ${JSON.stringify(addonPath())});
@@ -29,6 +30,32 @@ it("shares one budget with OpenBLAS", () => {
   }
   setThreads();
   expect(() => setThreads(0)).toThrow(/at least 1/);
+});
+
+it("divides the budget among solves, and keeps a change that is made meanwhile", async () => {
+  setThreads(8);
+  await sharingCores(2, async () => {
+    expect(threadCount()).toBe(4);
+    await sharingCores(2, async () => expect(threadCount()).toBe(2));
+    setThreads(6);
+    expect(threadCount()).toBe(3);
+  });
+  expect(threadCount()).toBe(6);
+  setThreads();
+});
+
+it.each([1, 3])("stops a factorisation on %i threads at a flag", (count) => {
+  setThreads(count);
+  const { mass, positions } = grid(80, 2);
+  const factorize = () => nativeAlgebra.factorize(mass, { method: "direct", positions }).dispose();
+  const flag = stopFlag();
+  watchStopFlag(flag);
+  factorize();
+  flag[0] = 1;
+  expect(factorize).toThrow(/stopped/);
+  watchStopFlag();
+  factorize();
+  setThreads();
 });
 
 it("serves several workers at once, and outlives those that are terminated", async () => {

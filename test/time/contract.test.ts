@@ -14,6 +14,7 @@ const MASS_FACTORIZATIONS: Record<string, number> = {
   newmark: 1,
   wilson: 1,
   leapfrog: 2,
+  "du-fort-frankel": 1,
   jquad: 1,
   uquad: 1,
   hermite: 2,
@@ -72,7 +73,7 @@ const alternating = (steps: number): number[] =>
 
 /** These have tests of their own: convolution takes neither steps nor damping, and the others are for memory. */
 const APART = ["convolution", "fractional-bdf2", "l1-averaged", "l1", "grunwald"];
-const STEPPERS = SCHEMES.filter(({ name }) => !APART.includes(name));
+const STEPPERS = SCHEMES.filter(({ name, isStepless }) => !isStepless && !APART.includes(name));
 
 describe.each(STEPPERS.map(({ name, equationOrder }) => [name, equationOrder] as const))("%s", (scheme, order) => {
   const accuracy = ORDERS[scheme] ?? 2;
@@ -126,7 +127,7 @@ describe.each(STEPPERS.map(({ name, equationOrder }) => [name, equationOrder] as
   it("meets a tolerance", async () => {
     const tolerance = accuracy === 1 ? 1e-2 : 1e-5;
     const time = { end: 4, tolerance, scheme };
-    if (["three-level", "imex-euler"].includes(scheme))
+    if (["three-level", "imex-euler", "du-fort-frankel"].includes(scheme))
       return expect(run(mesh(order, time))).rejects.toThrow(/its own steps/);
     const { outputs, times } = await run(matrix(order, time));
     expect(times.at(-1)).toBe(4);

@@ -16,9 +16,32 @@ function errorTable({ error, peakError }: Solution): string | undefined {
   return table([["error", "L2", "H1", "max"], ...rows]);
 }
 
-function summary({ unknowns, times, scheme, solver, seconds, parameters }: Solution): string {
-  const run = times.length > 1 ? `${counted(times.length - 1, "step")} of ${scheme}` : scheme;
-  return [`${counted(unknowns, "unknown")}, ${run}, ${solver}: ${duration(seconds.total)}`, assignments(parameters)]
+function summary({
+  unknowns,
+  times,
+  scheme,
+  solver,
+  seconds,
+  parameters,
+  nodes,
+  modes,
+  bound,
+  certified,
+  inversionEstimate = 0,
+}: Solution): string {
+  const stepped = times.length > 1 ? `${counted(times.length - 1, "step")} of ${scheme}` : scheme;
+  const run = nodes
+    ? `${counted(nodes, "node")} of ${scheme} (error estimate ${digits(inversionEstimate, 2)})`
+    : stepped;
+  const reduced =
+    modes &&
+    bound !== undefined &&
+    `${counted(modes, "mode")}, relative error ${certified ? "at most" : "estimated at"} ${digits(bound, 2)}`;
+  return [
+    `${counted(unknowns, "unknown")}, ${run}, ${solver}: ${duration(seconds.total)}`,
+    reduced,
+    assignments(parameters),
+  ]
     .filter(Boolean)
     .join("\n");
 }

@@ -61,6 +61,7 @@ function buildProblem(data: ProblemData, origin: Origin, contents: Recipe["conte
   const time = readTime(reader, data);
   const space = readSpace(reader, data);
   const openMesh = outline && readMesh(reader, data, outline);
+  atoms.gridLines = openMesh?.gridLines;
   if (arrays) readMatrices(reader, data, arrays);
   checkDefinitions(reader, data, openMesh);
   reader.warnings.push(...signals.warnings(time?.times.at(-1) ?? 0));

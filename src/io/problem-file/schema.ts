@@ -127,6 +127,9 @@ export const problemSchema = z.strictObject({
     tolerance: scalar.describe("In place of a step: the relative error by which the run picks its own steps."),
     grading: scalar.describe("Crowds the steps: a map of s in [0, 1] onto itself, or a number r for s^r."),
     points: z.array(scalar).min(1),
+    transforms: z
+      .record(z.string(), z.tuple([scalar, scalar], { error: "[real part, imaginary part]" }))
+      .describe("For fourier: a signal, and the two parts of its transform in terms of omega."),
     scheme: namesOf(SCHEMES),
   }).describe("The times and the scheme. Without it the steady problem is solved."),
   solver: section({ method: z.enum(["auto", "direct", "iterative"]), tolerance: scalar }).describe(

@@ -6,6 +6,7 @@ import { SCHEMES } from "../../time/schemes.js";
 import { readGrading } from "./domain.js";
 import type { Reader } from "./reader.js";
 import type { ProblemData } from "./schema.js";
+import { readTransforms } from "./transforms.js";
 
 type TimeData = NonNullable<ProblemData["time"]>;
 
@@ -77,10 +78,26 @@ function readTimes(reader: Reader, data: TimeData): Pick<TimeSettings, "times" |
   return { times: reader.at(path, () => gradedTimes(last, count, map)), points };
 }
 
+/** Without steps, t = 0 is reported only if it is asked for, and a tolerance may stand beside any times. */
+function readSteplessTimes(reader: Reader, data: TimeData): ReturnType<typeof readTimes> {
+  const { tolerance } =
+    data.tolerance === undefined ? { tolerance: undefined } : readTimes(reader, { end: 1, tolerance: data.tolerance });
+  const isOpen = data.end !== undefined && data.steps === undefined && data.step === undefined;
+  const { times, points = times } = readTimes(reader, { ...data, tolerance: undefined, ...(isOpen && { steps: 1 }) });
+  if (!data.points) return { times, tolerance };
+  const startsLater = reader.number(data.points[0], ["time", "points", 0]) > 0;
+  return { times: points, points: points.slice(Number(startsLater)), tolerance };
+}
+
 export function readTime(reader: Reader, { time }: ProblemData): TimeSettings | undefined {
-  return time
-    ? { ...readTimes(reader, time), scheme: time.scheme, options: reader.options(time, SCHEMES, "time") }
-    : undefined;
+  if (!time) return undefined;
+  const isStepless = SCHEMES.some(({ name, isStepless }) => isStepless && name === time.scheme);
+  return {
+    ...(isStepless ? readSteplessTimes : readTimes)(reader, time),
+    scheme: time.scheme,
+    options: reader.options(time, SCHEMES, "time"),
+    transforms: time.transforms && readTransforms(reader, time.transforms),
+  };
 }
 
 function fraction(reader: Reader, raw: number | string | undefined, section: string): number | undefined {

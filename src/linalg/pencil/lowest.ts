@@ -1,11 +1,11 @@
 import { InputError, SingularMatrixError } from "../../support/errors.js";
 import { eigen } from "../dense/eigen.js";
-import { column, fromColumns, type SparseMatrix } from "../matrix.js";
+import { fromColumns, type SparseMatrix } from "../matrix.js";
 import { combineSparse, symmetricPart } from "../sparse/combine.js";
 import { isSymmetric, toDense } from "../sparse/matrix.js";
 import { checkFinite } from "../sparse/singularity.js";
 import { lowestSymmetric, type Pencil, spectralScale } from "./symmetric.js";
-import { applied, columnProducts, type Eigenpairs } from "./vectors.js";
+import { type Eigenpairs, normalized } from "./vectors.js";
 
 const LARGEST_GENERAL = 1000;
 /** In the vectors that are asked for. The work takes about ten times as many. */
@@ -86,13 +86,5 @@ export async function lowestEigenpairs(
   const pairs =
     (stiffness && mass && (await lowestSymmetric({ ...pencil, stiffness, mass }, count, onIteration))) ??
     lowestGeneral(pencil, count);
-  if (pairs.values.length === 0) return pairs;
-  for (const [k, square] of columnProducts(pairs.vectors, applied(pencil.mass, pairs.vectors)).entries()) {
-    const vector = column(pairs.vectors, k);
-    const largest = vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-    const factor =
-      Math.sign(vector.find((entry) => Math.abs(entry) > 0.9 * largest) ?? 1) / Math.sqrt(Math.abs(square) || 1);
-    for (let i = 0; i < rows; i++) vector[i] *= factor;
-  }
-  return pairs;
+  return normalized(pairs, pencil.mass);
 }

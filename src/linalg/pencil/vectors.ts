@@ -1,4 +1,4 @@
-import { column, type DenseMatrix, denseMatrix, fromColumns, type SparseMatrix } from "../matrix.js";
+import { column, type DenseMatrix, denseMatrix, fromColumns, type Matrix, type SparseMatrix } from "../matrix.js";
 import { nativeAlgebra } from "../native-algebra.js";
 
 export interface Eigenpairs {
@@ -7,7 +7,7 @@ export interface Eigenpairs {
   readonly vectors: DenseMatrix;
 }
 
-export function applied(matrix: SparseMatrix, vectors: DenseMatrix): DenseMatrix {
+export function applied(matrix: Matrix, vectors: DenseMatrix): DenseMatrix {
   const image = denseMatrix(matrix.rows, vectors.columns);
   nativeAlgebra.multiply(matrix, vectors.values, image.values);
   return image;
@@ -48,4 +48,17 @@ export function roundingOf({ rows, rowStart, values }: SparseMatrix): (x: Float6
     for (let row = 0; row < rows; row++) sum += rowSums[row] * x[row] * x[row];
     return 4 * Number.EPSILON * sum;
   };
+}
+
+/** Scales each vector so that |xᵀ · mass · x| = 1 and the first of its large entries is positive. */
+export function normalized(pairs: Eigenpairs, mass: Matrix): Eigenpairs {
+  if (pairs.values.length === 0) return pairs;
+  for (const [k, square] of columnProducts(pairs.vectors, applied(mass, pairs.vectors)).entries()) {
+    const vector = column(pairs.vectors, k);
+    const largest = vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+    const factor =
+      Math.sign(vector.find((entry) => Math.abs(entry) > 0.9 * largest) ?? 1) / Math.sqrt(Math.abs(square) || 1);
+    for (let i = 0; i < vector.length; i++) vector[i] *= factor;
+  }
+  return pairs;
 }

@@ -33,6 +33,7 @@ type Indices = [rowStart: Int32Array, columnIndex: Int32Array, columns: number];
 interface Kernels {
   threadCount(): number;
   setThreadCount(count?: number): void;
+  watchStopFlag(flag?: Int32Array<SharedArrayBuffer>): void;
   availableMemory(): number;
   instructionSets(): InstructionSet[];
   disposeHandle(handle: Handle): void;

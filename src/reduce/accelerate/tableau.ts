@@ -1,5 +1,6 @@
 import type { OptionValues } from "../../support/options.js";
 import type { Collocation } from "../../time/collocation.js";
+import { alphaCollocation } from "../../time/generalized-alpha.js";
 import { newmarkCollocation } from "../../time/newmark.js";
 import { MULTISTEP_RULES } from "../../time/rules.js";
 import type { MultistepRule } from "../../time/scheme.js";
@@ -141,10 +142,7 @@ function newmark(beta: number, gamma: number, times: Float64Array): LinearScheme
 }
 
 function generalizedAlpha(radius: number, times: Float64Array): LinearScheme {
-  const kappa = (1 - radius) / (2 * (1 + radius));
-  const [reach, gamma, k] = [1 - radius / (radius + 1), 1 / 2 + 2 * kappa, kappa * (times[1] - times[0])];
-  const gains = [reach ** 3, reach * gamma, 1 / 2 + 3 * kappa] as const;
-  const given = { beta: reach ** 2, gamma, reach, curvature: reach / 2, gains, lead: -2 * kappa };
+  const k = ((times[1] - times[0]) * (1 - radius)) / (2 * (1 + radius));
   const squares = [
     { order: 2, weights: [0, 1, k] },
     { order: 2, weights: [0, 0, Math.SQRT2 * k] },
@@ -152,7 +150,7 @@ function generalizedAlpha(radius: number, times: Float64Array): LinearScheme {
     { order: 0, weights: [0, k, -k * k] },
     { order: 0, weights: [0, 0, 2 * k * k] },
   ];
-  return collocation(given, times, { squares, growth: 1, reach: Math.SQRT2 });
+  return collocation(alphaCollocation(radius), times, { squares, growth: 1, reach: Math.SQRT2 });
 }
 
 /** The levels are the displacement and its slope over the last step, and x is the change in that slope. */

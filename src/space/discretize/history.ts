@@ -20,9 +20,10 @@ export function historySource({ problem, space, layout, bind }: Setting): Source
   });
 }
 
-/** The model with its history, if it has a delay that reads one. */
-export function withHistory(model: Model, history: () => Source): Model {
-  return traitsOf(model).includes("delay") ? { ...model, history: history() } : model;
+/** The model with its history, if a delay or the first step reads one. */
+export function withHistory({ time }: Problem, model: Model, history: () => Source): Model {
+  const isRead = traitsOf(model).includes("delay") || time?.options.start === "history";
+  return isRead ? { ...model, history: history() } : model;
 }
 
 /** A method that gives no history holds the initial state before t = 0, which is right only if that is what was asked. */

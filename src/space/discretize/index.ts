@@ -11,6 +11,7 @@ import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
 import { requireFeature, spaceMethodNamed } from "../methods.js";
 import { lockingWarnings } from "../mixed/mini/lame.js";
+import { nonlocalsIn, withNonlocals } from "../nonlocal/index.js";
 import { type Space, VALUE } from "../space.js";
 import { derivedFields } from "./derived-fields.js";
 import { errorMeter } from "./errors.js";
@@ -19,14 +20,17 @@ import { historySource, requireHistory, withHistory } from "./history.js";
 import { initialSources } from "./initial.js";
 import { StateLayout } from "./layout.js";
 import { discretizeMatrices } from "./matrices/index.js";
+import { withNodalForm } from "./nodal-form.js";
 import { nonlinearTerms } from "./nonlinear/index.js";
 import { lowerOutputs } from "./outputs.js";
 import type { Setting } from "./setting.js";
 import { loadSource, prescribedSource } from "./sources.js";
 import { assembleTerms } from "./terms.js";
 
-function buildSpace({ space, equations, conditions, atoms, time }: Problem, mesh: Mesh): Space {
+function buildSpace(problem: Problem, mesh: Mesh): Space {
+  const { space, equations, conditions, atoms, time } = problem;
   const method = spaceMethodNamed(space.method);
+  for (const { operator } of nonlocalsIn(problem)) requireFeature(method, operator.kind);
   if (mesh.periodicAxes?.length) requireFeature(method, "periodic");
   if (!equations.some(({ slots }) => atoms.occurIn(slots[0], isBilaplacian))) return method.build(mesh, space.options);
   requireFeature(method, "bilap");
@@ -36,8 +40,9 @@ function buildSpace({ space, equations, conditions, atoms, time }: Problem, mesh
   return method.build(mesh, space.options, { clamped, simplySupported }, time);
 }
 
-function settingOf(problem: Problem, mesh: Mesh, parameters: Bindings): Setting {
-  const space = withPlace(problem.placeOf("space"), () => buildSpace(problem, mesh));
+function settingOf(given: Problem, mesh: Mesh, parameters: Bindings): Setting {
+  const local = withPlace(given.placeOf("space"), () => buildSpace(given, mesh));
+  const { problem, space } = withNonlocals(given, local, parameters);
   const prescribed = problem.equations.map((_, field) =>
     problem.conditions
       .filter((condition) => condition.kind === "value" && condition.field === field)
@@ -88,7 +93,10 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
     positions: layout.freePositions(space.positions),
   };
   return {
-    model: withHistory(model, () => historySource(setting)),
+    model: withNodalForm(
+      setting,
+      withHistory(problem, model, () => historySource(setting)),
+    ),
     ...derived,
     warnings: [...space.warnings, ...lockingWarnings(setting)],
     l2Product() {

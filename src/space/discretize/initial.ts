@@ -45,7 +45,7 @@ function requireFixed({ problem }: Setting, form: readonly OperatorEntry[], what
 function sobolevForm(setting: Setting, operator: readonly OperatorEntry[]): OperatorEntry[] {
   return setting.problem.unknowns.flatMap(({ fields }) => {
     const own = operator.filter(
-      ({ field, trial }) => fields.includes(field) && fields.includes(trial.field) && trial.slot !== BILAPLACIAN,
+      ({ field, trial }) => fields.includes(field) && fields.includes(trial.field) && trial.slot < BILAPLACIAN,
     );
     const highest = Math.max(1, ...own.map(({ trial }) => trial.time.order));
     const form = own
@@ -89,6 +89,7 @@ function ritzForm(setting: Setting, operator: readonly OperatorEntry[]): Operato
           fields.includes(field) &&
           fields.includes(trial.field) &&
           trial.time.order === 0 &&
+          !trial.time.delay &&
           test > 0 &&
           trial.slot > 0,
       )

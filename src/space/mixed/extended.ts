@@ -1,6 +1,9 @@
 import { type Atom, Atoms, type FieldAtom, type FluxAtom } from "../../equation/atoms.js";
 import type { Problem } from "../../equation/problem.js";
+import { format } from "../../expression/format.js";
 import { type Expression, replace, substitute, TIME } from "../../expression/tree.js";
+import { hasMemory } from "../../model/time-operator.js";
+import { InputError } from "../../support/errors.js";
 import { StateLayout } from "../discretize/layout.js";
 import type { Setting } from "../discretize/setting.js";
 
@@ -41,6 +44,8 @@ export function reread(expression: Expression, atoms: Atoms, reading: Reading): 
   return replace(expression, (part) => {
     const atom = part.kind === "symbol" ? atoms.get(part.name) : undefined;
     if (!atom || atom.kind === "divergence") return undefined;
+    if (atom.kind === "field" && hasMemory(atom.time) && reading(atom))
+      throw new InputError(`this method cannot measure ${format(part)}`);
     if (atom.kind === "field" || atom.kind === "flux") return reading(atom);
     const operands =
       atom.kind === "energy"

@@ -1,5 +1,5 @@
 import { adjoint } from "../../linalg/dense/matrix.js";
-import type { AxisFactor } from "../../linalg/matrix.js";
+import type { AxisFactor, DenseMatrix } from "../../linalg/matrix.js";
 import { gaussLegendre, type LineRule } from "../../support/gauss-legendre.js";
 import { chebyshevNodes, clenshawCurtisWeights, differentiationMatrix } from "./nodes.js";
 
@@ -7,14 +7,14 @@ import { chebyshevNodes, clenshawCurtisWeights, differentiationMatrix } from "./
 export interface ChebyshevAxis {
   readonly nodes: LineRule;
   readonly gauss: LineRule;
-  readonly derivative: AxisFactor;
+  readonly derivative: AxisFactor<DenseMatrix>;
   /** Takes a weighted flux F to ∫ F v′ for each nodal polynomial v. */
-  readonly testedDerivative: AxisFactor;
+  readonly testedDerivative: AxisFactor<DenseMatrix>;
   /**
    * The same after integration by parts: −F′ times the weight at each node, and the outward flux at the ends. Inside,
    * that is collocation. At an end, the flux condition is met up to the weighted residual there (Funaro and Gottlieb 1988).
    */
-  readonly collocatedDerivative: AxisFactor;
+  readonly collocatedDerivative: AxisFactor<DenseMatrix>;
 }
 
 export function chebyshevAxis(axis: number, degree: number, start: number, end: number): ChebyshevAxis {

@@ -113,7 +113,9 @@ describe("with the rest of the program", () => {
       boundary: { right: "flux(u) = 2*y + u - y", rest: "u = ue" },
     };
     const { model } = discretize(problemOf(4));
-    for (const { name } of SCHEMES.filter(({ objection }) => !objection(model))) {
+    for (const { name } of SCHEMES.filter(({ isStepless }) => !isStepless).filter(
+      ({ objection }) => !objection(model),
+    )) {
       const solution = await solve(problemOf(14, { ...harmonic, time: { end: 1, steps: 4, scheme: name } }));
       expect.soft(solution.error?.u.h1, name).toBeLessThan(1e-9);
       expect.soft(solution.solver, name).toBe("fast diagonalisation");
@@ -129,7 +131,9 @@ describe("with the rest of the program", () => {
       initial: { u: "ue", "dt(u)": 0 },
     };
     const { model } = discretize(problemOf(4, { ...wave, time: { end: 1, steps: 1 } }));
-    for (const { name } of SCHEMES.filter(({ name, objection }) => name !== "grunwald" && !objection(model))) {
+    for (const { name } of SCHEMES.filter(({ isStepless }) => !isStepless).filter(
+      ({ name, objection }) => name !== "grunwald" && !objection(model),
+    )) {
       const solution = await solve(problemOf(10, { ...wave, time: { end: 0.02, steps: 4, scheme: name } }));
       expect.soft(solution.error?.u.max, name).toBeLessThan(2e-6);
       if (name !== "hermite") expect.soft(solution.solver, name).toBe("fast diagonalisation");

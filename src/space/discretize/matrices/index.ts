@@ -112,12 +112,13 @@ export function discretizeMatrices(problem: Problem, arrays: Arrays, parameters:
       initial: withPlace(problem.placeOf("initial"), () =>
         problem.initial.map((level) => sourceOf(blocks, level.map(atStart))),
       ),
-      history: memoriesIn(
-        problem.equations.map(({ slots }) => slots[0]),
-        arrays.atoms,
-      ).some(({ delay }) => delay)
-        ? withPlace(problem.placeOf("initial"), () => sourceOf(blocks, problem.initial[0].map(bind)))
-        : undefined,
+      history:
+        memoriesIn(
+          problem.equations.map(({ slots }) => slots[0]),
+          arrays.atoms,
+        ).some(({ delay }) => delay) || problem.time?.options.start === "history"
+          ? withPlace(problem.placeOf("initial"), () => sourceOf(blocks, problem.initial[0].map(bind)))
+          : undefined,
       outputs: lowerOutputs(problem, blocks, terms, bind),
     },
     l2Product: () => identityMatrix(size),

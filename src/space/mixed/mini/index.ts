@@ -16,7 +16,7 @@ import type { MixedDiscretization } from "../second-field.js";
 import { prescribedDisplacements } from "./boundary.js";
 import { BubbleSpace } from "./bubble-space.js";
 import { initialStates } from "./initial.js";
-import { isNearlyIncompressible } from "./lame.js";
+import { isNearlyIncompressible, memoryLockingWarnings } from "./lame.js";
 import { numberUnknowns, verticesOf } from "./numbering.js";
 import { type PressureForm, pressureForm } from "./pressure-form.js";
 
@@ -81,7 +81,7 @@ function discretize(given: Setting): MixedDiscretization {
         ? initialStates({ ...common, embedding, pressures, displacementCount, operator })
         : problem.initial.map(() => zeroSource(size)),
     },
-    warnings: startWarnings(given),
+    warnings: [...startWarnings(given), ...memoryLockingWarnings(given)],
     secondField: { indices: countUp(size).subarray(displacementCount), isMultiplier: true },
     derivedFields: embedding.derivedFields(),
     l2Product: () => embedding.l2Product(),

@@ -1,8 +1,10 @@
 import type { Atoms } from "../../../equation/atoms.js";
+import { memoriesIn } from "../../../equation/memory.js";
 import type { Problem } from "../../../equation/problem.js";
 import { isSpatial } from "../../../equation/symbols.js";
 import { derivative } from "../../../expression/derivative.js";
 import { add, call, dependsOn, type Expression, scale, ZERO } from "../../../expression/tree.js";
+import type { TimeOperator } from "../../../model/time-operator.js";
 import type { Setting } from "../../discretize/setting.js";
 import { inTime } from "../extended.js";
 
@@ -18,12 +20,13 @@ export function lameConstants(
   { equations }: Problem,
   atoms: Atoms,
   [x, y]: readonly number[],
-  order = 0,
+  time: number | TimeOperator = 0,
 ): { lambda: Expression; mu: Expression } {
   const { slots } = equations[x];
+  const operator = typeof time === "number" ? inTime(time) : time;
   return {
-    lambda: slopeIn(slots[1], atoms.field(y, 2, inTime(order))),
-    mu: slopeIn(slots[2], atoms.field(x, 2, inTime(order))),
+    lambda: slopeIn(slots[1], atoms.field(y, 2, operator)),
+    mu: slopeIn(slots[2], atoms.field(x, 2, operator)),
   };
 }
 
@@ -31,11 +34,26 @@ export function lameConstants(
 const NEARLY_INCOMPRESSIBLE = 48.9;
 
 /** Whether a vector unknown's material is so anywhere, as far as can be told without the parameters and the time. */
-export function isNearlyIncompressible({ problem, space, bind }: Setting, fields: readonly number[]): boolean {
-  const { lambda, mu } = lameConstants(problem, problem.atoms, fields);
+export function isNearlyIncompressible(
+  { problem, space, bind }: Setting,
+  fields: readonly number[],
+  time?: TimeOperator,
+): boolean {
+  const { lambda, mu } = lameConstants(problem, problem.atoms, fields, time);
   const test = bind(call("less", scale(NEARLY_INCOMPRESSIBLE, call("abs", mu)), lambda));
   if (test.kind === "constant") return test.value === 1;
   return !dependsOn(test, (name) => !isSpatial(name)) && space.nodes().tabulate(test).includes(1);
+}
+
+/** A stress with a memory has no pressure of its own. */
+export function memoryLockingWarnings(setting: Setting): string[] {
+  const { equations, atoms, unknowns } = setting.problem;
+  const operators = memoriesIn(equations[0].slots, atoms);
+  if (!operators.some((time) => isNearlyIncompressible(setting, unknowns[0].fields, time))) return [];
+  return [
+    "A nearly incompressible stress inside caputo, maxwell or delay locks under mini too. " +
+      "Keep the large λ in the elastic stress, or take fe of degree 2.",
+  ];
 }
 
 /** For linear elements in the displacement alone. */
