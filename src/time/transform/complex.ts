@@ -1,3 +1,5 @@
+import { dot } from "../../linalg/vector.js";
+
 export interface Complex {
   readonly re: number;
   readonly im: number;
@@ -25,6 +27,9 @@ export function raised(base: Complex, exponent: number): Complex {
   if (exponent === -1) return scaled(1 / (base.re ** 2 + base.im ** 2), conjugate(base));
   return polar(modulus(base) ** exponent, exponent * argument(base));
 }
+
+/** The length of a vector, real or complex. */
+export const norm = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
 
 /** target += Re(factor · vector), for a vector with the real and the imaginary part of each entry side by side. */
 export function addRealPart(target: Float64Array, { re, im }: Complex, vector: Float64Array): void {

@@ -3,7 +3,7 @@ import { sourceAdder, timeDerivativeOf } from "../../model/source.js";
 import { InputError } from "../../support/errors.js";
 import type { Run, Scheme } from "../scheme.js";
 import { System } from "../system.js";
-import { complex, minus, modulus } from "./complex.js";
+import { complex, minus, modulus, norm } from "./complex.js";
 import { LaplaceData } from "./contour-data.js";
 import { contourRule, type Demands, nodesFor, poleNodes, type Singularity } from "./contour-rule.js";
 import {
@@ -12,7 +12,6 @@ import {
   type Expansion,
   fullStates,
   type Inversion,
-  norm,
   reportedTimes,
   type Summand,
   someOf,

@@ -1,8 +1,7 @@
 import { InputError } from "../../support/errors.js";
 import { randomNumbers } from "../../support/random.js";
 import type { Band } from "./band.js";
-import { addRealPart } from "./complex.js";
-import { norm } from "./inversion.js";
+import { addRealPart, norm } from "./complex.js";
 import { FOURIER_RULES, nodeFactor, type Rule } from "./rules.js";
 
 export interface FourierSettings {

@@ -1,8 +1,7 @@
-import { dot } from "../../linalg/vector.js";
 import { type Model, stateSize } from "../../model/model.js";
 import { type Source, sourceAdder, timeDerivativeOf } from "../../model/source.js";
 import type { Run, State } from "../scheme.js";
-import { addRealPart, type Complex } from "./complex.js";
+import { addRealPart, type Complex, norm } from "./complex.js";
 import { fullResolvent, type Resolvent } from "./resolvent.js";
 import type { Shift, TransformedSystem } from "./system.js";
 
@@ -33,8 +32,6 @@ export interface Inversion {
   /** In the order of their times. Warnings go to `warn`. */
   windows(resolvent: Resolvent, warn: (message: string) => void): Iterable<Window>;
 }
-
-export const norm = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
 
 export function coordinatesAt({ summands, vectors }: Expansion, time: number, order = 0): Float64Array {
   const coordinates = new Float64Array((vectors[0]?.length ?? 0) / 2);

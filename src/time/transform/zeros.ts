@@ -5,8 +5,7 @@ import { type ComplexMatrix, complexMatrix } from "../../linalg/dense/matrix.js"
 import { product } from "../../linalg/dense/products.js";
 import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
 import { SingularMatrixError } from "../../support/errors.js";
-import { addMultiple, argument, type Complex, complex, modulus, plus, polar, raised, scaled } from "./complex.js";
-import { norm } from "./inversion.js";
+import { addMultiple, argument, type Complex, complex, modulus, norm, plus, polar, raised, scaled } from "./complex.js";
 import type { Sector } from "./rules.js";
 import type { TimeSymbol } from "./symbols.js";
 
