@@ -8,6 +8,7 @@ import { duFortFrankel } from "./du-fort-frankel.js";
 import { generalizedAlpha } from "./generalized-alpha.js";
 import { isEven } from "./grid.js";
 import { hermite } from "./hermite.js";
+import { heun } from "./heun/index.js";
 import { imexEuler } from "./imex-euler.js";
 import { jquad } from "./jquad.js";
 import { leapfrog } from "./leapfrog.js";
@@ -30,6 +31,7 @@ export const SCHEMES: readonly Scheme[] = [
   ...[bdf2, crankNicolson, backwardEuler, theta].map(withDelays),
   parabolic,
   imexEuler,
+  heun,
   generalizedAlpha,
   withMemory(newmark),
   fractionalBdf2,
