@@ -1,4 +1,5 @@
 import type { Syntax } from "../expression/parse.js";
+import { AXES } from "../expression/tree.js";
 import type { Facets, Mesh } from "../geometry/mesh.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
@@ -7,10 +8,16 @@ import { fluxOf, normalName } from "./conditions.js";
 import { type CallSyntax, checkArity, type Dialect, type Elaborator } from "./elaborate.js";
 import { OPERATORS } from "./operators.js";
 import type { Scope } from "./scope.js";
-import { asNumber, entriesOf, mapEntries, type Value } from "./value.js";
+import { asNumber, asScalar, asVector, entriesOf, mapEntries, type Value } from "./value.js";
 import { isBilaplacian } from "./weak-form.js";
 
 const MEASURES = ["mean", "integral", "l2", "max", "min"] as const;
+const PLACES_OF_EXTREMES = new Map<string, "max" | "min">([
+  ["argmax", "max"],
+  ["argmin", "min"],
+]);
+
+type Support = Pick<MeasureAtom, "where" | "label" | "axis">;
 
 /** The facets of a side. `boundary` is the whole boundary, unless the mesh has a side of that name. */
 export function sideNamed(mesh: Mesh, name: string): Facets {
@@ -49,16 +56,33 @@ class MeasureReader {
   private isPlace(syntax: Syntax): boolean {
     const name = this.nameOf(syntax);
     return (
-      this.mesh.regions.has(name) || this.mesh.sides.has(name) || name === "boundary" || /^(region|side)\(/.test(name)
+      this.mesh.regions.has(name) ||
+      this.mesh.sides.has(name) ||
+      name === "boundary" ||
+      /^(region|side|line)\(/.test(name)
     );
   }
 
-  private support(syntax: Syntax | undefined): Pick<MeasureAtom, "where" | "label"> {
+  private line({ args }: CallSyntax): Support {
+    checkArity("line", [2, 2], args.length);
+    const line = args.map((arg) =>
+      this.elaborator.at(arg.start, () =>
+        asVector(this.elaborator.value(arg), this.mesh.dimension, "the end of a line").map((coordinate) =>
+          asNumber(coordinate, "a coordinate"),
+        ),
+      ),
+    );
+    if (String(line[0]) === String(line[1])) throw new InputError("the two ends of a line must differ");
+    return { where: { line }, label: `line([${line.join("], [")}])` };
+  }
+
+  private support(syntax: Syntax | undefined): Support {
     if (!syntax) return { where: {}, label: "" };
     const { mesh } = this;
     return this.elaborator.at(syntax.start, () => {
       const label = this.nameOf(syntax);
       if (syntax.kind === "call" && syntax.target.kind === "name") {
+        if (syntax.target.name === "line") return this.line(syntax);
         const name = this.nameOf(syntax.args[0]);
         if (syntax.target.name === "region") return { where: { cells: regionNamed(mesh.regions, name) }, label };
         if (syntax.target.name === "side") return { where: { facets: sideNamed(mesh, name) }, label };
@@ -79,8 +103,10 @@ class MeasureReader {
     });
   }
 
-  private measure(kind: MeasureAtom["kind"], value: Value, support: Pick<MeasureAtom, "where" | "label">): Value {
+  private measure(kind: MeasureAtom["kind"], value: Value, support: Support): Value {
     const { atoms } = this.scope;
+    if (support.where.line && kind !== "max" && kind !== "min")
+      throw new InputError(`${kind} cannot be taken along a line`, { hint: "Only max, min, argmax and argmin can." });
     if (
       entriesOf(value).some((entry) => atoms.occurIn(entry, (atom) => atom.kind !== "field" || isBilaplacian(atom)))
     ) {
@@ -100,6 +126,16 @@ class MeasureReader {
     return this.measure("point", this.elaborator.value(target), { where: { point }, label: point.join(", ") });
   }
 
+  private placeOfExtreme(kind: "max" | "min", { args }: CallSyntax): Value {
+    checkArity(`arg${kind}`, [1, 2], args.length);
+    const value = asScalar(this.elaborator.value(args[0]), `the argument of arg${kind}`);
+    const { where, label } = this.support(args[1]);
+    const point = AXES.slice(0, this.mesh.dimension).map((name, axis) =>
+      this.measure(kind, value, { where, axis, label: `${label} ${name}` }),
+    );
+    return point.length > 1 ? point : point[0];
+  }
+
   read(syntax: CallSyntax): Value | undefined {
     const { target, args } = syntax;
     if (target.kind === "number" || target.kind === "chain") return undefined;
@@ -111,6 +147,8 @@ class MeasureReader {
       const facets = this.elaborator.at(args[1].start, () => sideNamed(this.mesh, label));
       return fluxOf(this.elaborator.value(args[0]), this.scope.atoms, { label, facets });
     }
+    const extreme = PLACES_OF_EXTREMES.get(name);
+    if (extreme && !this.scope.has(name)) return this.placeOfExtreme(extreme, syntax);
     const kind = MEASURES.find((measure) => measure === name);
     if (!kind) return this.scope.has(name) && !OPERATORS.has(name) ? this.atPoint(syntax) : undefined;
     const value = this.elaborator.value(args[0]);
@@ -129,7 +167,7 @@ class MeasureReader {
 export function outputDialect(scope: Scope, mesh: Mesh): Dialect {
   return {
     names: normalName(scope),
-    functions: [...MEASURES, "flux"],
+    functions: [...MEASURES, ...PLACES_OF_EXTREMES.keys(), "flux"],
     call: (syntax, elaborator) => new MeasureReader(scope, mesh, elaborator).read(syntax),
   };
 }

@@ -32,7 +32,7 @@ export function samplingBindings(parameters: Bindings, times: Float64Array = Flo
 }
 
 /** A coefficient at the centre of each cell, or just once if it is the same in all. Unknowns in it count as 1. */
-function sample(coefficient: Expression, { mesh, atoms, bindings }: Sampling): Float64Array {
+export function sample(coefficient: Expression, { mesh, atoms, bindings }: Sampling): Float64Array {
   const inputs: Record<string, number | Float64Array> = { ...bindings };
   for (const name of coefficient.symbols) if (atoms.has(name)) inputs[name] = 1;
   if (!mesh || !dependsOn(coefficient, isSpatial)) return tabulate(coefficient, inputs, 1);

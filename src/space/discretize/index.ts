@@ -9,6 +9,10 @@ import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { Model } from "../../model/model.js";
 import { withPlace } from "../../support/errors.js";
 import type { Discretization, Picture } from "../discretization.js";
+import { checkFlow } from "../flow/checks.js";
+import { flowTerms, isEnclosed } from "../flow/index.js";
+import { type Flow, recognizeFlow } from "../flow/recognize.js";
+import { inTractionForm } from "../flow/traction.js";
 import { requireFeature, spaceMethodNamed } from "../methods.js";
 import { lockingWarnings } from "../mixed/mini/lame.js";
 import { nonlocalsIn, withNonlocals } from "../nonlocal/index.js";
@@ -40,7 +44,7 @@ function buildSpace(problem: Problem, mesh: Mesh): Space {
   return method.build(mesh, space.options, { clamped, simplySupported }, time);
 }
 
-function settingOf(given: Problem, mesh: Mesh, parameters: Bindings): Setting {
+function settingOf(given: Problem, mesh: Mesh, parameters: Bindings, flow?: Flow): Setting {
   const local = withPlace(given.placeOf("space"), () => buildSpace(given, mesh));
   const { problem, space } = withNonlocals(given, local, parameters);
   const prescribed = problem.equations.map((_, field) =>
@@ -51,7 +55,7 @@ function settingOf(given: Problem, mesh: Mesh, parameters: Bindings): Setting {
   return {
     problem,
     space,
-    layout: new StateLayout(space.size, prescribed),
+    layout: new StateLayout(space.size, prescribed, flow && isEnclosed(problem, space, flow) ? 1 : 0),
     bind: (expression) => substitute(expression, parameters),
   };
 }
@@ -74,8 +78,10 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
   const { mesh, arrays } = problem;
   if (arrays) return discretizeMatrices(problem, arrays, parameters);
   if (!mesh) throw new Error("a problem has either a mesh or arrays");
-  const setting = settingOf(problem, mesh, parameters);
   const method = spaceMethodNamed(problem.space.method);
+  const flow = problem.space.method === "mini" ? undefined : recognizeFlow(problem);
+  if (flow) checkFlow(problem, flow);
+  const setting = settingOf(flow ? inTractionForm(problem, flow) : problem, mesh, parameters, flow);
   const derived = { derivedFields: derivedFields(setting) };
   if (method.discretize) return requireHistory(problem, { ...derived, ...method.discretize(setting) });
   const { space, layout } = setting;
@@ -85,7 +91,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
     parameters: problem.parameters,
     size: layout.freeCount,
     outputs: lowerOutputs(setting),
-    ...assembleTerms(setting, operator),
+    ...(flow ? flowTerms(setting, flow, operator, parameters) : assembleTerms(setting, operator)),
     ...(nonlinear.length > 0 && { nonlinear: nonlinearTerms(setting, nonlinear) }),
     load: loadSource(setting, load),
     prescribed: prescribedSource(setting),
@@ -98,7 +104,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
       withHistory(problem, model, () => historySource(setting)),
     ),
     ...derived,
-    warnings: [...space.warnings, ...lockingWarnings(setting)],
+    warnings: [...space.warnings, ...(flow ? [] : lockingWarnings(setting))],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);
       return layout.stateMatrix(problem.equations.map((_, field) => ({ row: field, column: field, matrix })));

@@ -19,6 +19,7 @@ import type { Outputs } from "../../model/outputs.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import { VALUE } from "../space.js";
 import { energyOf, stateTerms } from "./energy.js";
+import { type PeakFinder, peakFinder } from "./extremes.js";
 import { measuredFlux } from "./flux.js";
 import { fieldParts } from "./forms.js";
 import { type FunctionalEntry, Measurements, refuseMemory } from "./measurements.js";
@@ -29,6 +30,8 @@ import { groupBy, type Setting } from "./setting.js";
 class OutputLowering {
   readonly measurements: Measurements;
   private readonly lowered = new Map<string, Expression>();
+  /** An extreme and its coordinates share the points of their line. */
+  private readonly lines = new Map<string, PeakFinder>();
 
   constructor(private readonly setting: Setting) {
     this.measurements = new Measurements(setting);
@@ -147,8 +150,18 @@ class OutputLowering {
     return this.measurements.add({ kind: "norm", gram: layout.stateMatrix(blocks) });
   }
 
-  private extremum({ operands: [operand], where }: MeasureAtom, kind: "max" | "min"): Expression {
+  private extremum({ operands: [operand], where, axis }: MeasureAtom, kind: "max" | "min"): Expression {
     const { problem, space, layout } = this.setting;
+    if (where.line || axis !== undefined) {
+      const sign = kind === "max" ? 1 : -1;
+      const key = `${kind} ${operand.key} ${where.line?.join(";")}`;
+      const find = this.lines.get(key) ?? peakFinder(this.setting, scale(sign, operand), where);
+      if (where.line) this.lines.set(key, find);
+      return this.measurements.general([operand], (values, bindings) => {
+        const { value, point } = find(values, bindings);
+        return axis === undefined ? sign * value : point[axis];
+      });
+    }
     const nodes = space.nodes(where);
     const field = plainField(operand, problem.atoms);
     if (field !== undefined) return this.measurements.add({ kind, rows: layout.stateRows(field, nodes.rows) });
