@@ -1,3 +1,4 @@
+import { isSeed } from "../expression/noise.js";
 import { FUNCTIONS, type Operation } from "../expression/operations.js";
 import {
   AXES,
@@ -8,6 +9,7 @@ import {
   type Expression,
   isCondition,
   multiply,
+  ONE,
   power,
   symbol,
   ZERO,
@@ -101,6 +103,20 @@ function dirac(coordinates: Value[], { dimension }: OperatorContext): Expression
   return symbol(diracSymbol(coordinates.map((coordinate) => asNumber(coordinate, "a coordinate of dirac"))));
 }
 
+/** With an index, that number of a sequence. Without, a number of its own at each point. */
+function noise([given, index]: Value[], { dimension }: OperatorContext): Expression {
+  const seed = asScalar(given, "the seed");
+  if (seed.kind === "constant" && !isSeed(seed.value))
+    throw new InputError(`a seed is a whole number from 1 to 2147483646, but this is ${seed.value}`);
+  if (index !== undefined) return call("noise", seed, asScalar(index, "the index"));
+  if (dimension === 0)
+    throw new InputError("without a domain, noise needs an index", { hint: "Write noise(seed, n)." });
+  return AXES.slice(0, dimension).reduce(
+    (earlier, axis) => call("scramble", earlier, symbol(axis)),
+    call("noise", seed, ONE),
+  );
+}
+
 const along = (axis: number): Operator => ({
   arity: [1, 1],
   apply: ([value], context) => partial(value, axis, context),
@@ -136,6 +152,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
       arity: [3, 3],
       apply: ([condition, ...branches]) => zipEntries(branches, (a, b) => call("if", asCondition(condition), a, b)),
     },
+    noise: { arity: [1, 2], apply: noise },
     dot: { arity: [2, 2], apply: ([a, b]) => dot(a, b) },
     norm: {
       arity: [1, 1],

@@ -76,6 +76,12 @@ function chainRule(expression: Call, slopes: Expression[]): Expression {
     const shifted = (shift: number): Expression => call(operation, a, add(a, b, constant(shift)), c);
     return multiply(divide(add(shifted(-1), multiply(subtract(ONE, b), shifted(0))), a), dc);
   }
+  if (operation === "noise") return ZERO;
+  if (operation === "scramble") {
+    throw new InputError("noise has no derivative in space", {
+      hint: "Keep it out of derivatives, and take initial: interpolate or l2 for initial data that have it.",
+    });
+  }
   throw new InputError(`the derivative of ${operation} with respect to this argument is not available`, {
     hint: "Write that derivative out.",
   });

@@ -1,4 +1,5 @@
 import { mittagLeffler } from "./mittag-leffler.js";
+import { minimalStandard, scramble } from "./noise.js";
 import { erf, erfc, gamma } from "./special.js";
 
 /** Functions that a user calls by name, each with as many arguments as it declares. */
@@ -49,6 +50,8 @@ export const OPERATIONS = {
   add: (a: number, b: number): number => a + b,
   multiply: (a: number, b: number): number => a * b,
   power: Math.pow,
+  noise: minimalStandard,
+  scramble,
   min: Math.min,
   max: Math.max,
   if: (condition: number, a: number, b: number): number => (condition ? a : condition === 0 ? b : Number.NaN),
