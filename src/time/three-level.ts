@@ -1,7 +1,7 @@
 import { traitsOf } from "../model/model.js";
 import { defineScheme } from "./define.js";
 import { SUM_OPTION } from "./memory/options.js";
-import { type Expander, type RuleStepper, ruleStepper } from "./memory/stepper.js";
+import { ruleStepper } from "./memory/stepper.js";
 import { threeLevelRule } from "./memory/three-level-rule.js";
 import type { Scheme } from "./scheme.js";
 import type { Stepper } from "./stepper.js";
@@ -46,11 +46,6 @@ function linearStepper(system: System): Stepper {
   };
 }
 
-/** For a model with memory or nonlinear terms. With `expand`, a step is linearised once about the point that it gives. */
-export function threeLevelStepper(system: System, expand?: Expander): RuleStepper {
-  return ruleStepper(system, threeLevelRule, expand);
-}
-
 /** Central differences, with the stiffness on the mean of the outer levels (Luo and Teng, 2017; Wang et al., 2025). */
 export const threeLevel: Scheme = defineScheme({
   name: "three-level",
@@ -62,5 +57,6 @@ export const threeLevel: Scheme = defineScheme({
   equationOrder: 2,
   accuracy: () => 2,
   needsGivenSteps: () => true,
-  stepper: (system) => (traitsOf(system.model).length > 0 ? threeLevelStepper(system) : linearStepper(system)),
+  stepper: (system) =>
+    traitsOf(system.model).length > 0 ? ruleStepper(system, threeLevelRule) : linearStepper(system),
 });

@@ -1,20 +1,12 @@
 import { TIME } from "../../expression/tree.js";
 import type { Combination } from "../../linalg/algebra.js";
 import type { Model } from "../../model/model.js";
-import type { Linearization } from "../../model/nonlinear.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { StepSolver } from "../nonlinear/step.js";
 import { SolverCache } from "../solver-cache.js";
 import { addScaled, chirp, type System, solverOptions } from "../system.js";
 import { isTimeInvariant, termsAt, type WeightedTerm } from "../terms.js";
 import type { Operand } from "./operands.js";
-
-/** Where the nonlinear terms of a step are linearised once, in place of iterating. */
-export interface Expansion {
-  /** A whole state for each of the `reads` of the nonlinear terms. */
-  readonly operands: readonly Float64Array[];
-  readonly linearization: Linearization;
-}
 
 const withAllTerms = (model: Model): Model => ({ ...model, terms: [...model.terms, ...(model.memoryTerms ?? [])] });
 
@@ -30,7 +22,7 @@ export function rowsLacking({ model, run, size }: System, matches: (time: TimeOp
 /** Σ terms + nonlinear terms = load, with an operand in place of each time operator. */
 export class StepEquation {
   /** The operands of the nonlinear terms. */
-  readonly reads: readonly Operand[];
+  private readonly reads: readonly Operand[];
   private readonly operands: readonly Operand[];
   private readonly termsAt: (time: number) => WeightedTerm[];
   private readonly solvers: SolverCache;
@@ -61,7 +53,7 @@ export class StepEquation {
   }
 
   /** Turns the load into the increment of the free unknowns, which start from `values`. */
-  solve(time: number, values: Float64Array, vector: Float64Array, expansion?: Expansion): void {
+  solve(time: number, values: Float64Array, vector: Float64Array): void {
     const { model, size } = this.system;
     if (size === 0) return;
     const linear: Combination[number][] = [];
@@ -82,20 +74,7 @@ export class StepEquation {
         vector,
         -1,
       );
-    else if (nonlinear && expansion) {
-      const { operands, linearization } = expansion;
-      nonlinear.add(operands, bindings, vector, -1);
-      for (const [k, { known, factor }] of this.reads.entries()) {
-        const alone = this.reads.map((_, other) => Number(other === k));
-        const { matrix, coupling } = nonlinear.linearize(operands, alone, bindings, linearization);
-        const gap = this.shifted[k];
-        gap.set(known);
-        addScaled(gap, -1, operands[k]);
-        model.algebra.multiply(matrix, gap.subarray(0, size), vector, -1, 1);
-        if (gap.length > size) model.algebra.multiply(coupling, gap.subarray(size), vector, -1, 1);
-        linear.push({ weight: factor, matrix });
-      }
-    } else if (nonlinear) {
+    else if (nonlinear) {
       this.iterate(time, linear, values.subarray(0, size), vector);
       return;
     }

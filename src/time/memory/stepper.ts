@@ -4,17 +4,9 @@ import { InputError } from "../../support/errors.js";
 import { isSameStep } from "../grid.js";
 import type { Stepper } from "../stepper.js";
 import { addScaled, type System } from "../system.js";
-import { type Expansion, StepEquation } from "./equation.js";
+import { StepEquation } from "./equation.js";
 import { Operands } from "./operands.js";
 import type { Rule } from "./rule.js";
-
-export interface RuleStepper extends Stepper {
-  /** What the nonlinear terms have read in the last step, a whole state for each of their `reads`. */
-  readonly operands: readonly Float64Array[];
-}
-
-/** Gives the point about which the step that ends at `to` is linearised. Without one, the step iterates. */
-export type Expander = (to: number) => Expansion | undefined;
 
 function checkDelays({ model, run }: System): void {
   const highest = (isDelayed: boolean): number =>
@@ -46,7 +38,7 @@ function isGraded(times: Float64Array): boolean {
 }
 
 /** Takes the steps of a rule, for a model with any time operators and nonlinear terms. They must come in order. */
-export function ruleStepper(system: System, ruleOf: (system: System) => Rule, expand?: Expander): RuleStepper {
+export function ruleStepper(system: System, ruleOf: (system: System) => Rule): Stepper {
   if (system.run.tolerance) {
     throw new InputError("on this equation the scheme cannot pick its own steps", {
       hint: 'Give "steps" or "step" in place of the tolerance, and "grading" for short steps at first.',
@@ -61,14 +53,14 @@ export function ruleStepper(system: System, ruleOf: (system: System) => Rule, ex
   const free = increment.subarray(0, system.size);
   const taken = new Float64Array(1);
 
-  const step = (weight: number, expansion?: Expansion): void => {
+  const step = (weight: number): void => {
     const n = taken[0]++;
     system.prescribe(times[n + 1], 0, increment.fill(0));
     for (let i = system.size; i < values.length; i++) increment[i] -= values[i];
     operands.prepare(n, increment);
     if (weight > 0) {
       rule.addLoad(n, free);
-      equation.solve(rule.at(n), values, free, expansion);
+      equation.solve(rule.at(n), values, free);
       if (weight !== 1) addScaled(free, weight - 1, free);
     }
     operands.accept(n, free);
@@ -80,10 +72,9 @@ export function ruleStepper(system: System, ruleOf: (system: System) => Rule, ex
   return {
     state: rule.state ?? { values },
     memory: [values, taken, ...rule.memory, ...operands.memory],
-    operands: equation.reads.map(({ known }) => known),
-    advance(_, to) {
+    advance() {
       if (rule.prelude !== undefined && taken[0] === 0) step(rule.prelude);
-      step(1, expand?.(to));
+      step(1);
     },
     dispose() {
       equation.dispose();

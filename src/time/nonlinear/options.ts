@@ -18,7 +18,10 @@ export const NONLINEAR_OPTIONS: OptionSpecs = {
     min: 1,
     description: "The most iterations of one step: by default 50 of Newton's or 200 of Picard's.",
   },
-  coarse: { kind: "integer", min: 1, description: "For two grids: the cells of the coarse one along each axis." },
+  coarse: {
+    kind: "grid",
+    description: "For two grids: the cells of the coarse one along each axis, or its .msh file.",
+  },
   correction: {
     kind: "choice",
     choices: ["newton", "frozen"],

@@ -3,10 +3,7 @@ import { mittagLeffler } from "../../../src/expression/mittag-leffler.js";
 import { defineProblem, type ProblemDefinition } from "../../../src/index.js";
 import { discretize } from "../../../src/space/discretize/index.js";
 import { planSolve } from "../../../src/study/plan.js";
-import type { Expander } from "../../../src/time/memory/stepper.js";
-import { statesAt } from "../../../src/time/stepper.js";
 import { System } from "../../../src/time/system.js";
-import { threeLevelStepper } from "../../../src/time/three-level.js";
 import { countFactorizations, expectNear, largest, last } from "../runs.js";
 import { manufactured, observedOrder, run } from "./runs.js";
 
@@ -305,23 +302,6 @@ describe.each([
     expect(resumed?.state.values).toEqual(whole?.state.values);
   });
 });
-
-it.each(["newton", "picard"] as const)(
-  "linearising three-level by %s about its solution changes nothing",
-  (linearization) => {
-    const time = { end: 1, steps: 10, scheme: "three-level" };
-    const definition = { ...manufactured("dtt(U) + caputo(U, 1.5) - div((2 + U)*grad(U)) + U*dt(U)"), time };
-    const start = (expand?: Expander) => {
-      const { plan, system } = systemOf(definition);
-      const stepper = threeLevelStepper(system, expand);
-      return { stepper, states: statesAt(stepper, plan.times) };
-    };
-    const full = start();
-    const linearised = start(() => ({ operands: full.stepper.operands, linearization }));
-    for (const { values } of full.states)
-      expectNear([...(linearised.states.next().value?.values ?? [])], [...values], 1e-9);
-  },
-);
 
 describe("set-up", () => {
   const time = { end: 1, steps: 10 };

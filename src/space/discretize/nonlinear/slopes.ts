@@ -12,6 +12,7 @@ import {
   ZERO,
 } from "../../../expression/tree.js";
 import type { Linearization } from "../../../model/nonlinear.js";
+import { VALUE } from "../../space.js";
 import type { Input, Output } from "./part.js";
 
 /**
@@ -38,11 +39,17 @@ function frozen(root: Expression, inputs: readonly Input[], rankOf: (input: Inpu
 }
 
 /** The coefficient of each input in the linearised output. Picard's form of dot(u, grad(u)) is Oseen's. */
-export function slopesOf(output: Output, inputs: readonly Input[], linearization: Linearization): Expression[] {
+export function slopesOf(
+  output: Output,
+  inputs: readonly Input[],
+  linearization: Linearization | "frozen",
+): Expression[] {
   if (linearization === "newton") return inputs.map(({ symbol }) => derivative(output.expression, symbol));
-  return frozen(
+  const slopes = frozen(
     output.expression,
     inputs,
     ({ atom }) => 4 * atom.time.order + (atom.field === output.field ? 2 : 0) + Math.sign(atom.slot),
   );
+  const isPlain = ({ atom }: Input): boolean => atom.slot === VALUE && atom.time.order === 0;
+  return linearization === "picard" ? slopes : slopes.map((slope, k) => (isPlain(inputs[k]) ? ZERO : slope));
 }

@@ -80,7 +80,7 @@ export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): N
         operandOf,
       ),
   );
-  const linearized = remembered((linearization: Linearization) => {
+  const linearized = remembered((linearization: Linearization | "frozen") => {
     const slopes = parts.map((part) =>
       part.outputs
         .flatMap((output) =>
