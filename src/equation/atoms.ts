@@ -78,7 +78,15 @@ export interface FluxAtom {
 export interface MeasureAtom {
   readonly kind: "point" | "integral" | "mean" | "l2" | "max" | "min" | "energy";
   readonly operands: readonly Expression[];
-  readonly where: { readonly point?: readonly number[]; readonly cells?: Int32Array; readonly facets?: Facets };
+  readonly where: {
+    readonly point?: readonly number[];
+    readonly cells?: Int32Array;
+    readonly facets?: Facets;
+    /** The two ends of a line, for an extreme. */
+    readonly line?: readonly (readonly number[])[];
+  };
+  /** Set where it is not an extreme that is wanted, but this coordinate of its place. */
+  readonly axis?: number;
   /** The point, region or side in words. */
   readonly label: string;
 }

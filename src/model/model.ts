@@ -24,12 +24,15 @@ export interface Term extends OperatorBlocks {
   readonly weight: Expression;
   /** Marks a term with no derivative at all. Such terms are kept apart only for a scheme that takes them explicitly. */
   readonly isReaction?: boolean;
+  /** Marks a constraint or its multiplier's term, which a one-leg scheme takes at the end of each step. */
+  readonly isConstraint?: boolean;
 }
 
 /** A term whose coefficient does not split into weight × shape, so that it is assembled anew for each time. */
 export interface UnsplitTerm {
   readonly time: TimeOperator;
   readonly isReaction?: boolean;
+  readonly isConstraint?: boolean;
   /** The coefficient, for messages. */
   readonly description: string;
   assemble(bindings: Bindings): OperatorBlocks;

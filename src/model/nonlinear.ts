@@ -23,12 +23,15 @@ export interface NonlinearTerms {
   readonly byReaction?: { readonly reactions?: NonlinearTerms; readonly others?: NonlinearTerms };
   /** target += scale · N, over the free unknowns. A value that is not finite raises a `StepError`. */
   add(operands: readonly Float64Array[], bindings: Bindings, target: Float64Array, scale: number): void;
-  /** Σₖ factors[k] · ∂N/∂operands[k]. The pattern of the matrices is the same in every call with one linearization. */
+  /**
+   * Σₖ factors[k] · ∂N/∂operands[k]. The pattern of the matrices is the same in every call with one linearization.
+   * `frozen` is Picard's without the slopes in plain values, so that a source is taken as it stands.
+   */
   linearize(
     operands: readonly Float64Array[],
     factors: readonly number[],
     bindings: Bindings,
-    linearization: Linearization,
+    linearization: Linearization | "frozen",
   ): OperatorBlocks;
   /**
    * Some rows alone, at a cost in proportion to their number. The result's operands hold just the entries `columns`

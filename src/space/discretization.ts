@@ -2,6 +2,7 @@ import type { Bindings } from "../expression/compile.js";
 import type { Mesh } from "../geometry/mesh.js";
 import type { ExplicitMatrix, Matrix } from "../linalg/matrix.js";
 import type { Model } from "../model/model.js";
+import type { Setting } from "./discretize/setting.js";
 import type { Field } from "./fields.js";
 
 /** How to draw states. */
@@ -26,6 +27,8 @@ export interface ErrorNorms {
 /** A problem on a space: its model, and what it takes to read the model's states as functions. */
 export interface Discretization {
   readonly model: Model;
+  /** Present where a state is one function of the space for each field. */
+  readonly setting?: Setting;
   readonly warnings?: readonly string[];
   /** The Gram matrix of the L² product over whole states. */
   l2Product(): Matrix;

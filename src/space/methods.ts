@@ -4,6 +4,7 @@ import { type OptionSpecs, resolveOptions } from "../support/options.js";
 import { suggest } from "../support/suggest.js";
 import { finiteDifferences } from "./fd/differences.js";
 import { lagrange } from "./fe/lagrange.js";
+import { FLOW_OPTIONS } from "./flow/options.js";
 import { withBeams } from "./fve/beam/index.js";
 import { finiteVolumeElements } from "./fve/volumes.js";
 import { generalDifferential } from "./gd/method.js";
@@ -21,8 +22,8 @@ function having(method: SpaceMethod, features: readonly Feature[], options: Opti
 
 /** The first is the default. */
 export const SPACE_METHODS: readonly SpaceMethod[] = [
-  having(lagrange, ["nonlocal"]),
-  having(withBeams(finiteVolumeElements), ["nonlocal"]),
+  having(lagrange, ["nonlocal"], FLOW_OPTIONS),
+  having(withBeams(finiteVolumeElements), ["nonlocal"], FLOW_OPTIONS),
   having(finiteDifferences, ["riesz", "nonlocal"], RIESZ_OPTIONS),
   chebyshev,
   generalDifferential,

@@ -2,9 +2,10 @@ import type { State } from "../time/scheme.js";
 import { accelerated } from "./accelerate.js";
 import { richardson } from "./richardson.js";
 import type { Journey, Route } from "./route.js";
+import { twoGrid } from "./two-grid/index.js";
 
 /** The first that gives states is taken. */
-const ROUTES: readonly Route[] = [richardson, accelerated];
+const ROUTES: readonly Route[] = [twoGrid, richardson, accelerated];
 
 export function statesOf(journey: Journey): Iterable<State> | AsyncIterable<State> {
   for (const route of ROUTES) {

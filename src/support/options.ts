@@ -12,7 +12,8 @@ export type OptionSpec =
       readonly default?: number;
       readonly description: string;
     }
-  | { readonly kind: "numbers" | "flag"; readonly description: string };
+  /** A `grid` is its cells along each axis, one number for all axes, or the name of a mesh file. */
+  | { readonly kind: "numbers" | "flag" | "grid"; readonly description: string };
 
 export type OptionSpecs = Readonly<Record<string, OptionSpec>>;
 export type OptionValue = string | number | boolean | readonly number[];

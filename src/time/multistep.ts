@@ -1,4 +1,4 @@
-import type { Recurrence } from "../linalg/algebra.js";
+import type { Combination, Recurrence } from "../linalg/algebra.js";
 import { lagrangeWeights } from "../model/lagrange.js";
 import type { Model } from "../model/model.js";
 import type { NonlinearTerms } from "../model/nonlinear.js";
@@ -22,6 +22,19 @@ interface Stepping {
   dispose(): void;
 }
 
+const AT_THE_END = [1];
+
+/** The weights of the levels in a term. */
+function weightsOf({ time, isConstraint }: WeightedTerm, { value, rate }: Stencil): readonly number[] {
+  return isConstraint ? AT_THE_END : time.order === 0 ? value : rate;
+}
+
+/** The terms' share in the level that is being computed. */
+function leftSide(terms: readonly WeightedTerm[], { value, rate }: Stencil): Combination {
+  const [constraints, others] = [terms.filter((term) => term.isConstraint), terms.filter((term) => !term.isConstraint)];
+  return [...combination(others, [value[0], rate[0]]), ...combination(constraints, AT_THE_END)];
+}
+
 /** Subtracts from `target` what the known values contribute to a step: the earlier states, or the prescribed values. */
 function knownPartSubtracter(model: Model, block: "matrix" | "coupling") {
   const [offset, length, firstLevel] =
@@ -29,7 +42,7 @@ function knownPartSubtracter(model: Model, block: "matrix" | "coupling") {
   let known: Float64Array | undefined;
   return (terms: readonly WeightedTerm[], stencil: Stencil, levels: Levels, target: Float64Array): void => {
     known ??= new Float64Array(length);
-    for (const [order, weights] of [stencil.value, stencil.rate].entries()) {
+    for (const weights of new Set(terms.map((term) => weightsOf(term, stencil)))) {
       if (weights.slice(firstLevel).every((weight) => weight === 0)) continue;
       known.fill(0);
       for (let k = firstLevel; k < weights.length; k++) {
@@ -37,7 +50,7 @@ function knownPartSubtracter(model: Model, block: "matrix" | "coupling") {
         for (let i = 0; i < length; i++) known[i] += weight * level[offset + i];
       }
       for (const term of terms)
-        if (term.time.order === order) model.algebra.multiply(term[block], known, target, -term.weight, 1);
+        if (weightsOf(term, stencil) === weights) model.algebra.multiply(term[block], known, target, -term.weight, 1);
     }
   };
 }
@@ -61,7 +74,7 @@ function nonlinearStepping(model: Model, run: Run, nonlinear: NonlinearTerms): S
       const terms = weighted(stencil.at);
       writeRightSide(terms, stencil, levels, right);
       const guess = earlier.length > 1 ? lagrangeWeights(earlier, time, 0) : undefined;
-      solver.step(stencil, levels, combination(terms, [stencil.value[0], stencil.rate[0]]), right, time, guess);
+      solver.step(stencil, levels, leftSide(terms, stencil), right, time, guess);
       return true;
     },
     dispose: () => solver.dispose(),
@@ -79,7 +92,7 @@ function varyingStepping(model: Model, run: Run): Stepping {
       const terms = weighted(stencil.at);
       const next = levels[0].subarray(0, model.size);
       writeRightSide(terms, stencil, levels, next);
-      const solver = solvers.solverFor(combination(terms, [stencil.value[0], stencil.rate[0]]));
+      const solver = solvers.solverFor(leftSide(terms, stencil));
       run.log?.solver(solver.method);
       solver.solve(next);
       return next.every(Number.isFinite);
@@ -137,7 +150,8 @@ function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, v
 
   const levels: Levels = [first, ...Array.from({ length: MOST_LEVELS - 1 }, () => new Float64Array(first.length))];
   const addPrescribed = sourceAdder(model.prescribed, run.parameters);
-  const isConstant = !model.nonlinear && isTimeInvariant(model) && isEven(times);
+  const isPlain = !model.nonlinear && !model.terms.some((term) => term.isConstraint);
+  const isConstant = isPlain && isTimeInvariant(model) && isEven(times);
   const stepping = isConstant
     ? constantStepping(model, run, rule(times, times.length - 2))
     : varyingStepping(model, run);

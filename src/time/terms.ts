@@ -9,6 +9,7 @@ import type { TimeOperator } from "../model/time-operator.js";
 export interface WeightedTerm extends OperatorBlocks {
   readonly time: TimeOperator;
   readonly weight: number;
+  readonly isConstraint?: boolean;
 }
 
 export function isTimeInvariant(model: Model): boolean {
@@ -25,7 +26,7 @@ export function termsAt(model: Model, parameters: Bindings): (time: number) => W
     const bindings = { ...parameters, [TIME]: time };
     return [
       ...model.terms.map((term, j) => ({ ...term, weight: weights[j] })),
-      ...model.unsplitTerms.map((term) => ({ time: term.time, weight: 1, ...term.assemble(bindings) })),
+      ...model.unsplitTerms.map((term) => ({ ...term, weight: 1, ...term.assemble(bindings) })),
     ];
   };
 }

@@ -11,6 +11,7 @@ const CONSTANT_ONLY = ["parabolic", "jquad", "uquad", "ujquad", "convolved-actio
 /** Beside the step's matrix, a scheme may factorise the mass: to start, to find its limit, to recover velocities. */
 const MASS_FACTORIZATIONS: Record<string, number> = {
   "generalized-alpha": 1,
+  heun: 1,
   newmark: 1,
   wilson: 1,
   leapfrog: 2,

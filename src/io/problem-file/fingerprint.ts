@@ -4,7 +4,7 @@ import { regionSymbol } from "../../equation/symbols.js";
 import type { OptionValues } from "../../support/options.js";
 
 /** Options of spaces that are younger than the hash, with their defaults. At those they are left out of it. */
-const LATER_DEFAULTS: OptionValues = { weights: "centred" };
+const LATER_DEFAULTS: OptionValues = { weights: "centred", sources: "integrated" };
 
 function hashedOptions(options: OptionValues): OptionValues {
   return Object.fromEntries(Object.entries(options).filter(([name, value]) => value !== LATER_DEFAULTS[name]));

@@ -6,6 +6,7 @@ import type { SourceText } from "../../expression/tokens.js";
 import { constant } from "../../expression/tree.js";
 import { InputError, withPlace } from "../../support/errors.js";
 import type { OptionSpecs, OptionValue, OptionValues } from "../../support/options.js";
+import { readBytes } from "../files.js";
 import type { KeyPath, Locator } from "./document.js";
 
 export type RawScalar = number | string;
@@ -95,12 +96,21 @@ export class Reader {
     for (const [name, raw] of Object.entries(section)) {
       const kind = members.find((member) => Object.hasOwn(member.options, name))?.options[name].kind;
       if (!kind || raw === undefined) continue;
-      if (kind === "numbers")
+      if (kind === "grid") options[name] = this.grid(raw as RawScalar | RawScalar[], [key, name]);
+      else if (kind === "numbers")
         options[name] = (raw as RawScalar[]).map((item, index) => this.number(item, [key, name, index]));
       else
         options[name] =
           kind === "choice" || kind === "flag" ? (raw as OptionValue) : this.number(raw as RawScalar, [key, name]);
     }
     return options;
+  }
+
+  private grid(raw: RawScalar | RawScalar[], path: KeyPath): OptionValue {
+    if (Array.isArray(raw)) return raw.map((item, axis) => this.count(item, [...path, axis]));
+    if (typeof raw !== "string" || !/\.msh$/i.test(raw)) return this.count(raw, path);
+    // Read now, so that it is among the problem's files.
+    this.at(path, () => readBytes(pathFrom(this.origin, raw)));
+    return raw;
   }
 }

@@ -36,6 +36,7 @@ function optionSchema(specs: readonly OptionSpec[]): z.ZodType {
     return z
       .enum([...new Set(specs.flatMap((spec) => (spec.kind === "choice" ? spec.choices : [])))])
       .describe(description);
+  if (kind === "grid") return either("cells or a mesh file", [scalar, z.array(scalar)]).describe(description);
   return (kind === "flag" ? z.boolean() : kind === "numbers" ? z.array(scalar) : scalar).describe(description);
 }
 

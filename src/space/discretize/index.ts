@@ -104,6 +104,7 @@ export function discretize(problem: Problem, parameters: Bindings = {}): Discret
       withHistory(problem, model, () => historySource(setting)),
     ),
     ...derived,
+    setting,
     warnings: [...space.warnings, ...(flow ? [] : lockingWarnings(setting))],
     l2Product() {
       const matrix = space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]);

@@ -37,12 +37,13 @@ export class StateLayout {
   private readonly owners: Int32Array;
   private readonly knownPatterns: { keys: PatternKey[]; matrix: Pattern; coupling: Pattern }[] = [];
 
-  /** `prescribed` lists, for each field, sets of degrees of freedom. */
+  /** `prescribed` lists, for each field, sets of degrees of freedom. Multipliers are free, and follow as a short field. */
   constructor(
     readonly dofCount: number,
     prescribed: readonly (readonly Int32Array[])[],
+    readonly multiplierCount = 0,
   ) {
-    const isPrescribed = new Uint8Array(dofCount * prescribed.length);
+    const isPrescribed = new Uint8Array(dofCount * prescribed.length + multiplierCount);
     for (const [field, sets] of prescribed.entries()) {
       for (const dofs of sets) for (const dof of dofs) isPrescribed[field * dofCount + dof] = 1;
     }

@@ -1,5 +1,5 @@
 import { cellAddress } from "../../geometry/cell-map.js";
-import { locate } from "../../geometry/locate.js";
+import { createLocator, type Location, locate } from "../../geometry/locate.js";
 import type { Mesh } from "../../geometry/mesh.js";
 import { CellBatch, mapTables } from "../cell-batch.js";
 import type { CellDofs } from "../pattern.js";
@@ -9,6 +9,17 @@ import type { Element } from "./element.js";
 /** A point is located only to within the rounding of its coordinates, which is large next to a small cell. */
 const NEGLIGIBLE = 1e-12;
 
+/** After this many points, an index of the cells costs less than a pass over them for each. */
+const FEW_POINTS = 32;
+const searches = new WeakMap<Mesh, { count: number; indexed?: ReturnType<typeof createLocator> }>();
+
+function find(mesh: Mesh, point: readonly number[]): Location {
+  const search = searches.get(mesh) ?? { count: 0 };
+  searches.set(mesh, search);
+  if (++search.count > FEW_POINTS) search.indexed ??= createLocator(mesh);
+  return search.indexed?.(point) ?? locate(mesh, point);
+}
+
 export function pointRow(
   mesh: Mesh,
   elements: readonly Element[],
@@ -16,7 +27,7 @@ export function pointRow(
   point: readonly number[],
   slot: Slot,
 ): SparseRow {
-  const { cell, reference } = locate(mesh, point);
+  const { cell, reference } = find(mesh, point);
   const { block, blockIndex, index } = cellAddress(mesh, cell);
   const [values, ...slopes] = elements[blockIndex].basis(reference);
   const derivative = (): Float64Array => {
