@@ -1,6 +1,7 @@
 #include "bindings/sparse_handle.h"
 #include "parallel/allowance.h"
 #include "parallel/pool.h"
+#include "sparse/frontal_lu.h"
 #include "sparse/lu.h"
 #include "sparse/product.h"
 
@@ -66,6 +67,32 @@ void luSolve(Info info) {
   lu->solve(vectors.data, vectorCount(vectors, "the right-hand sides", lu->vectorLength()));
 }
 
+Napi::Value frontalCreate(Info info) {
+  const sparse::Pattern pattern = squarePatternArguments(info, 0);
+  require(pattern.rows() > 0, "the matrix must not be empty");
+  const auto coordinates = doubles(info[3], "positions");
+  const sparse::Positions positions{vectorCount(coordinates, "positions", pattern.rows()), coordinates.data};
+  return wrap(info.Env(), std::make_shared<sparse::FrontalLu>(pattern, positions));
+}
+
+Napi::Value frontalEstimatedBytes(Info info) {
+  return Napi::Number::New(info.Env(), unwrap<sparse::FrontalLu>(info[0])->estimatedBytes());
+}
+
+Napi::Value frontalFactorize(Info info) {
+  const auto lu = unwrap<sparse::FrontalLu>(info[0]);
+  const bool accurate = lu->factorize(doubles(info[1], "values", lu->valueCount()).data);
+  handleOf(info[0]).report(info.Env(), lu->bytes());
+  return Napi::Boolean::New(info.Env(), accurate);
+}
+
+void frontalSolve(Info info) {
+  const auto lu = unwrap<sparse::FrontalLu>(info[0]);
+  const auto vectors = doubles(info[1], "the right-hand sides");
+  const int count = vectorCount(vectors, "the right-hand sides", lu->vectorLength());
+  for (int k = 0; k < count; ++k) lu->solve(vectors.data + k * lu->vectorLength());
+}
+
 }  // namespace
 
 void registerSparse(Napi::Env, Napi::Object exports) {
@@ -80,6 +107,10 @@ void registerSparse(Napi::Env, Napi::Object exports) {
   define(exports, "sparseLuEstimatedBytes", luEstimatedBytes);
   define(exports, "sparseLuFactorize", luFactorize);
   define(exports, "sparseLuSolve", luSolve);
+  define(exports, "frontalLuCreate", frontalCreate);
+  define(exports, "frontalLuEstimatedBytes", frontalEstimatedBytes);
+  define(exports, "frontalLuFactorize", frontalFactorize);
+  define(exports, "frontalLuSolve", frontalSolve);
   registerSparseCholesky(exports);
   registerSparseIterative(exports);
 }

@@ -76,7 +76,7 @@ export class Iteration {
     this.linearization = method === "picard" ? "picard" : "newton";
     this.tolerance = Number(tolerance);
     this.most = Number(iterations ?? DEFAULT_ITERATIONS[this.linearization]);
-    this.factors = new Factors(algebra, { expectedSolves: FACTORIZATION_COST, ...options });
+    this.factors = new Factors(algebra, { expectedSolves: FACTORIZATION_COST, isCorrected: true, ...options });
     const [residual, trialResidual, correction, next, trial] = [0, 1, 2, 3, 4].map(() => new Float64Array(size));
     this.arrays = { residual, trialResidual, correction, next, trial };
   }
