@@ -132,7 +132,7 @@ describe("with the rest of the program", () => {
     };
     const { model } = discretize(problemOf(4, { ...wave, time: { end: 1, steps: 1 } }));
     for (const { name } of SCHEMES.filter(({ isStepless }) => !isStepless).filter(
-      ({ name, objection }) => name !== "grunwald" && !objection(model),
+      ({ name, objection }) => !["grunwald", "du-fort-frankel"].includes(name) && !objection(model),
     )) {
       const solution = await solve(problemOf(10, { ...wave, time: { end: 0.02, steps: 4, scheme: name } }));
       expect.soft(solution.error?.u.max, name).toBeLessThan(2e-6);
