@@ -6,6 +6,10 @@ export const ACCELERATE_OPTIONS: OptionSpecs = {
   snapshots: { kind: "integer", min: 1, description: "How many full solves give the first basis." },
   modes: { kind: "integer", min: 1, description: "The size of a frozen basis, or the most modes of one that grows." },
   renew: { kind: "flag", description: "False freezes the first basis." },
+  separate: {
+    kind: "flag",
+    description: "With the scheme fourier: frozen bases for the real and the imaginary parts.",
+  },
 };
 
 export interface AccelerateSettings {
