@@ -1,8 +1,9 @@
 // Node spends about a millisecond on each module, and more on its loader of ES modules, so the command is one CommonJS
 // bundle. Its parts start only when a command asks for them, and V8's code cache spares parsing the others.
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { BROWSER_ASSETS, browserAsset } from "./browser-assets.mjs";
 
 /**
  * Imports that we never use: commander's child_process, which loads most of Node's networking, and zod's translations.
@@ -49,6 +50,9 @@ await build({
   outfile: "dist/batch/worker.cjs",
   banner: { js: '"use strict";const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
 });
+// The pages' code stays out of the command's bundle, which is read at every start.
+mkdirSync("dist/report/assets", { recursive: true });
+for (const name of BROWSER_ASSETS) writeFileSync(`dist/report/assets/${name}`, await browserAsset(name));
 // Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
 const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(
   /[\u0080-\uffff]/g,

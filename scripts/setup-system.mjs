@@ -22,6 +22,15 @@ export const formatter = {
   brew: ["clang-format"],
 };
 
+/** @type {Need & { programs: string[] }} */
+export const browser = {
+  name: "Chromium, for the tests of the pages",
+  programs: ["chromium", "chromium-browser", "google-chrome"],
+  "apt-get": ["chromium", "fonts-dejavu-core"],
+  dnf: ["chromium"],
+  brew: ["chromium"],
+};
+
 /** @type {Need} */
 export const sanitizers = {
   name: "GCC's sanitizers",

@@ -6,7 +6,7 @@ import { testSanitized } from "./setup-sanitize.mjs";
 import { root, run, SetupError, say } from "./setup-shell.mjs";
 import { testOnSlurm } from "./setup-slurm.mjs";
 import { unlessDone } from "./setup-stamps.mjs";
-import { formatter, install, missing } from "./setup-system.mjs";
+import { browser, formatter, install, missing } from "./setup-system.mjs";
 
 /**
  * @param {string} path
@@ -52,6 +52,10 @@ const tasks = {
   // These two run when chronopde is installed as a dependency, so they leave the system alone.
   addon: () => buildAddon({ mayInstall: false }),
   typescript: buildTypeScript,
+  tests() {
+    setUp();
+    if (!process.env.CHRONOPDE_BROWSER) install(missing([browser]));
+  },
   linters() {
     installPackages();
     install(missing([formatter]));
