@@ -3,6 +3,8 @@
 // The kernels of nonlinear terms. Each works on a range of cells, and its array over points starts at the first one.
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <type_traits>
 #include <vector>
 
 #include "assembly/assembly.h"
@@ -21,6 +23,13 @@ struct CellRange {
   }
 };
 
+// A negative index counts as larger than any other.
+inline std::size_t largest(const Index* indices, std::size_t count) {
+  std::make_unsigned_t<Index> most = 0;
+  for (std::size_t k = 0; k < count; k++) most = std::max(most, static_cast<decltype(most)>(indices[k]));
+  return static_cast<Index>(most) < 0 ? SIZE_MAX / 2 : most;
+}
+
 // The weight of cell c, point q and degree of freedom i is at `starts[c] + q * step + i`.
 struct Taps {
   std::size_t width, step;
@@ -30,11 +39,9 @@ struct Taps {
   void check(const CellRange& range) const {
     require(range.last <= starts.size && range.last * width <= dofs.size, "the taps do not fit the cells");
     const std::size_t length = (range.points - 1) * step + width;
-    bool fits = true;
-    for (std::size_t c = range.first; c < range.last; c++) {
-      fits &= starts[c] >= 0 && static_cast<std::size_t>(starts[c]) + length <= weights.size;
-    }
-    require(fits, "the weights of a cell are out of range");
+    require(range.first == range.last ||
+                largest(starts.data + range.first, range.last - range.first) + length <= weights.size,
+            "the weights of a cell are out of range");
   }
 };
 
@@ -68,6 +75,21 @@ inline void gather(const CellRange& range, const Taps& taps, Span<const double> 
   withLocal(taps.width, [&](auto local) {
     const std::size_t width = local.size(), points = range.points, step = taps.step;
     double* out = values.data;
+    if (points == 1) {
+      const Index *dofs = taps.dofs.data + range.first * width, *starts = taps.starts.data + range.first;
+      const double *table = taps.weights.data, *entries = state.data;
+      const std::size_t count = range.last - range.first, size = state.size;
+      for (std::size_t c = 0; c < count; c++, dofs += width) {
+        double sum = 0;
+        for (std::size_t i = 0; i < width; i++) {
+          const auto dof = static_cast<std::size_t>(dofs[i]);
+          require(dof < size, "a degree of freedom is out of range");
+          sum += table[starts[c] + i] * entries[dof];
+        }
+        out[c] = sum;
+      }
+      return;
+    }
     for (std::size_t c = range.first; c < range.last; c++, out += points) {
       for (std::size_t i = 0; i < width; i++) {
         const auto dof = static_cast<std::size_t>(taps.dofs[c * width + i]);
@@ -106,6 +128,16 @@ inline bool scatter(const CellRange& range, const Taps& taps, Span<const double>
   range.check(values.size);
   taps.check(range);
   bool isFinite = true;
+  if (range.points == 1 && taps.width == 1) {
+    for (std::size_t c = range.first; c < range.last; c++) {
+      const auto row = static_cast<std::size_t>(taps.dofs.data[c]);
+      if (row >= target.size) continue;
+      const double sum = values.data[c - range.first] * range.measure.data[c] * taps.weights.data[taps.starts.data[c]];
+      target.data[row] += scale * sum;
+      isFinite &= std::isfinite(sum);
+    }
+    return isFinite;
+  }
   withLocal(taps.width, [&](auto sums) {
     for (std::size_t c = range.first; c < range.last; c++) {
       const double *own = &values[(c - range.first) * range.points], *measure = &range.measure[c * range.points];

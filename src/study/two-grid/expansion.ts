@@ -61,6 +61,7 @@ export function expanded(
   // A time that the coarse run has not read at, as in a check of stability, takes the terms as they are.
   return {
     ...{ description, reads, signals, fieldStarts },
+    isExpansion: true,
     add(operands, bindings, target, scale) {
       const expansion = expansionAt(bindings);
       if (!expansion) return terms.add(operands, bindings, target, scale);
@@ -74,9 +75,12 @@ export function expanded(
         if (gap.length > size) algebra.multiply(coupling, gap.subarray(size), target, scale, 1);
       }
     },
-    linearize(operands, factors, bindings) {
-      const slopes = expansionAt(bindings)?.slopes;
-      if (!slopes) return terms.linearize(operands, factors, bindings, "newton");
+    linearize(operands, factors, bindings, linearization) {
+      const expansion = expansionAt(bindings);
+      if (!expansion) return terms.linearize(operands, factors, bindings, "newton");
+      const { about, slopes } = expansion;
+      if (linearization !== "newton" && correction === "newton")
+        return terms.linearize(about, factors, bindings, "frozen");
       const sum = (block: keyof OperatorBlocks): OperatorBlocks[typeof block] =>
         algebra.combine(slopes.map((slope, k) => ({ weight: factors[k], matrix: slope[block] })));
       return { matrix: sum("matrix"), coupling: sum("coupling") };

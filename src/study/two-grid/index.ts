@@ -15,6 +15,8 @@ import { Transfer } from "./transfer.js";
 
 /** No scheme that takes two grids is of higher order. */
 const ORDER = 2;
+/** The expansion itself errs by the square of the coarse error, which leaves no use for more digits. */
+const TOLERANCE = 1e-8;
 
 function refuse(problem: Problem, reason: string, hint: string): never {
   throw new InputError(reason, { place: problem.placeOf("nonlinear"), hint });
@@ -79,7 +81,8 @@ function coarseModel(
 /** The coarse run keeps one step ahead of the fine one. Nothing flows back to it. */
 function* steps(journey: Journey, terms: NonlinearTerms): Generator<State, void> {
   const { problem, discretization, scheme } = journey;
-  const run = { ...journey.run, points: undefined };
+  const settings = { ...problem.nonlinear, tolerance: problem.nonlinear.tolerance ?? TOLERANCE };
+  const run = { ...journey.run, points: undefined, nonlinear: settings };
   const readings: Readings = new Map();
   const { model, transfer } = coarseModel(journey, checked(journey), readings);
   const correction = problem.nonlinear.correction === "frozen" ? "frozen" : "newton";

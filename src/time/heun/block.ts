@@ -7,7 +7,7 @@ import { isZeroSource } from "../../model/source.js";
 import { Iteration } from "../nonlinear/iteration.js";
 import { System, solverOptions } from "../system.js";
 import { isTimeInvariant } from "../terms.js";
-import { excerpt, gather, scatter } from "./excerpt.js";
+import { excerpt, gather, scatter, soleDiagonal } from "./excerpt.js";
 
 /** Some equations, and as many unknowns that they determine. */
 export interface Part {
@@ -18,6 +18,16 @@ export interface Part {
 /** A whole state and its rate. */
 export type Levels = readonly [values: Float64Array, rates: Float64Array];
 
+function divider(pivots: Float64Array): Omit<Solver, "refactorize"> {
+  return {
+    method: "division by the diagonal",
+    solve(vector) {
+      for (let i = 0; i < pivots.length; i++) vector[i] /= pivots[i];
+    },
+    dispose() {},
+  };
+}
+
 /** Some rows of a first-order system, as equations for the values (order 0) or the rates (order 1) of some unknowns. */
 export class Block {
   private readonly own: System;
@@ -26,7 +36,7 @@ export class Block {
   private readonly bindings: Record<string, number>;
   private readonly whole: Float64Array;
   private readonly work: Float64Array;
-  private linear?: { time: number; solver: Solver };
+  private linear?: { time: number; solver: Pick<Solver, "solve" | "dispose"> };
   private iteration?: Iteration;
 
   constructor(
@@ -143,8 +153,10 @@ export class Block {
       this.linear = undefined;
       system.moveTo(time);
       const matrix = excerpt(system.matrix(this.factors), part.rows, part.columns);
-      this.linear = { time, solver: model.algebra.factorize(matrix, this.options) };
-      run.log?.solver(this.linear.solver.method);
+      const pivots = soleDiagonal(matrix);
+      const solver = pivots ? divider(pivots) : model.algebra.factorize(matrix, this.options);
+      this.linear = { time, solver };
+      if (this.order === 0 || part.rows.length === system.size) run.log?.solver(solver.method);
     }
     this.linear.solver.solve(vector);
   }

@@ -1,8 +1,8 @@
 import { denseMatrix, type Matrix } from "../../linalg/matrix.js";
-import { withValues } from "../../linalg/sparse/matrix.js";
+import { diagonal, withValues } from "../../linalg/sparse/matrix.js";
 import { MOST_FACTORIZED, writtenOut } from "../../linalg/tensor/expand.js";
 
-/** Some rows and columns of a matrix, both ascending. Without `columns`, all of them. */
+/** Some rows and columns of a matrix, both ascending. Without `columns`, all of them but without stored zeros. */
 export function excerpt(whole: Matrix, rows: Int32Array, columns?: Int32Array): Matrix {
   const width = columns?.length ?? whole.columns;
   if (rows.length === whole.rows && width === whole.columns) return whole;
@@ -25,7 +25,7 @@ export function excerpt(whole: Matrix, rows: Int32Array, columns?: Int32Array): 
     for (let k = matrix.rowStart[rows[i]]; k < matrix.rowStart[rows[i] + 1]; k++) {
       columnIndex[count] = numbers[matrix.columnIndex[k]];
       values[count] = matrix.values[k];
-      if (columnIndex[count] >= 0) count++;
+      if (columnIndex[count] >= 0 && (columns || values[count] !== 0)) count++;
     }
     rowStart[i + 1] = count;
   }
@@ -40,6 +40,15 @@ export function usedColumns(whole: Matrix): Uint8Array {
   for (let k = 0; k < matrix.values.length; k++)
     if (matrix.values[k] !== 0) used[matrix.kind === "dense" ? Math.floor(k / matrix.rows) : matrix.columnIndex[k]] = 1;
   return used;
+}
+
+/** The diagonal of a sparse matrix that has nothing else, and no zero on it. */
+export function soleDiagonal(matrix: Matrix): Float64Array | undefined {
+  if (matrix.kind !== "sparse") return undefined;
+  const pivots = diagonal(matrix);
+  let count = 0;
+  for (let k = 0; k < matrix.values.length; k++) if (matrix.values[k] !== 0) count++;
+  return count === pivots.length && !pivots.includes(0) ? pivots : undefined;
 }
 
 /** target[k] = source[places[k]]. */

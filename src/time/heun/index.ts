@@ -1,3 +1,4 @@
+import { StepError } from "../../model/nonlinear.js";
 import { InputError, RunError, SingularMatrixError } from "../../support/errors.js";
 import { defineScheme } from "../define.js";
 import type { Scheme } from "../scheme.js";
@@ -54,13 +55,15 @@ class HeunStepper implements Stepper {
     this.findRates(from);
     for (let k = 0; k < columns.length; k++) values[columns[k]] += h * rates[columns[k]];
     system.prescribe(to, 0, values);
-    this.settle(to);
+    this.settleAhead(to, h);
     this.findRates(to);
     for (let k = 0; k < columns.length; k++) {
       const i = columns[k];
       values[i] = (start[i] + values[i] + h * rates[i]) / 2;
     }
     this.settle(to);
+    const held = this.parts.algebraic.columns;
+    for (let k = 0; k < held.length; k++) rates[held[k]] = (values[held[k]] - start[held[k]]) / h;
     this.requireAlgebraic(to);
   }
 
@@ -71,6 +74,24 @@ class HeunStepper implements Stepper {
 
   private findRates(time: number): void {
     explainingSingular(1, () => this.differential?.converge(time, this.levels));
+  }
+
+  /** An iteration starts from the algebraic unknowns carried on at their last rate. */
+  private settleAhead(time: number, h: number): void {
+    const [values, rates] = this.levels;
+    const { columns } = this.parts.algebraic;
+    if (!this.isSwept && this.algebraic?.isLinear === false) {
+      for (const i of columns) values[i] += h * rates[i];
+      try {
+        this.settle(time);
+        return;
+      } catch (error) {
+        // An extrapolation may leave the range in which the terms have values.
+        if (!(error instanceof StepError)) throw error;
+        for (const i of columns) values[i] = this.start[i];
+      }
+    }
+    this.settle(time);
   }
 
   private settle(time: number): void {

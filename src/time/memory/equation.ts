@@ -1,6 +1,7 @@
 import { TIME } from "../../expression/tree.js";
 import type { Combination } from "../../linalg/algebra.js";
 import type { Model } from "../../model/model.js";
+import { StepError } from "../../model/nonlinear.js";
 import type { TimeOperator } from "../../model/time-operator.js";
 import { StepSolver } from "../nonlinear/step.js";
 import { SolverCache } from "../solver-cache.js";
@@ -52,8 +53,8 @@ export class StepEquation {
     this.iteration = model.nonlinear && new StepSolver(model, run);
   }
 
-  /** Turns the load into the increment of the free unknowns, which start from `values`. */
-  solve(time: number, values: Float64Array, vector: Float64Array): void {
+  /** Turns the load into the increment of the free unknowns, which start from `values`. `expected` is a guess at it. */
+  solve(time: number, values: Float64Array, vector: Float64Array, expected?: Float64Array): void {
     const { model, size } = this.system;
     if (size === 0) return;
     const linear: Combination[number][] = [];
@@ -75,7 +76,7 @@ export class StepEquation {
         -1,
       );
     else if (nonlinear) {
-      this.iterate(time, linear, values.subarray(0, size), vector);
+      this.iterate(time, linear, values.subarray(0, size), vector, expected);
       return;
     }
     const solver = this.solvers.solverFor(linear);
@@ -89,7 +90,13 @@ export class StepEquation {
   }
 
   /** The iteration runs on the new state, to which its tolerance is relative. */
-  private iterate(time: number, linear: Combination, start: Float64Array, vector: Float64Array): void {
+  private iterate(
+    time: number,
+    linear: Combination,
+    start: Float64Array,
+    vector: Float64Array,
+    expected?: Float64Array,
+  ): void {
     const { guess, system } = this;
     for (const { weight, matrix } of linear) system.model.algebra.multiply(matrix, start, vector, weight, 1);
     const operands = this.reads.map(({ known, factor }, k) => {
@@ -97,8 +104,18 @@ export class StepEquation {
       addScaled(this.shifted[k].subarray(0, system.size), -factor, start);
       return { known: this.shifted[k], factor };
     });
-    guess.set(start);
-    this.iteration?.solve({ time, linear, stages: [{ weight: 1, time, operands }], right: vector }, guess);
+    const solveFrom = (increment?: Float64Array): void => {
+      guess.set(start);
+      if (increment) addScaled(guess, 1, increment);
+      this.iteration?.solve({ time, linear, stages: [{ weight: 1, time, operands }], right: vector }, guess);
+    };
+    try {
+      solveFrom(expected);
+    } catch (error) {
+      // An extrapolation may leave the range in which the terms have values.
+      if (!(expected && error instanceof StepError)) throw error;
+      solveFrom();
+    }
     for (let i = 0; i < guess.length; i++) vector[i] = guess[i] - start[i];
   }
 }

@@ -52,6 +52,17 @@ export function ruleStepper(system: System, ruleOf: (system: System) => Rule): S
   const increment = system.newState();
   const free = increment.subarray(0, system.size);
   const taken = new Float64Array(1);
+  // The last two increments, newest first, from which an iteration takes its guess.
+  const recent = system.model.nonlinear ? [0, 1].map(() => new Float64Array(system.size)) : [];
+  const expected = recent[0]?.slice();
+  const expect = (n: number): Float64Array | undefined => {
+    if (!expected || n < 2) return undefined;
+    const [earlier, last, next] = [n - 2, n - 1, n].map((k) => times[k + 1] - times[k]);
+    const trend = n > 2 ? (next + last) / (last + earlier) : 0;
+    addScaled(expected.fill(0), ((1 + trend) * next) / last, recent[0]);
+    addScaled(expected, (-trend * next) / earlier, recent[1]);
+    return expected;
+  };
 
   const step = (weight: number): void => {
     const n = taken[0]++;
@@ -60,9 +71,11 @@ export function ruleStepper(system: System, ruleOf: (system: System) => Rule): S
     operands.prepare(n, increment);
     if (weight > 0) {
       rule.addLoad(n, free);
-      equation.solve(rule.at(n), values, free);
+      equation.solve(rule.at(n), values, free, expect(n));
       if (weight !== 1) addScaled(free, weight - 1, free);
     }
+    recent[1]?.set(recent[0]);
+    recent[0]?.set(free);
     operands.accept(n, free);
     addScaled(values, 1, increment);
     system.prescribe(times[n + 1], 0, values);
@@ -71,7 +84,7 @@ export function ruleStepper(system: System, ruleOf: (system: System) => Rule): S
 
   return {
     state: rule.state ?? { values },
-    memory: [values, taken, ...rule.memory, ...operands.memory],
+    memory: [values, taken, ...recent, ...rule.memory, ...operands.memory],
     advance() {
       if (rule.prelude !== undefined && taken[0] === 0) step(rule.prelude);
       step(1);

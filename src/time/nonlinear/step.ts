@@ -1,8 +1,9 @@
 import { TIME } from "../../expression/tree.js";
 import type { Combination } from "../../linalg/algebra.js";
 import { type Model, stateSize } from "../../model/model.js";
+import { StepError } from "../../model/nonlinear.js";
 import type { Run } from "../scheme.js";
-import { type Equations, Iteration } from "./iteration.js";
+import { type Equations, Iteration, type Limits } from "./iteration.js";
 
 /** The whole state `known`, with factor · x added to its free part. */
 export interface Operand {
@@ -25,11 +26,15 @@ export interface ImplicitStep extends Pick<Equations, "time" | "floor"> {
   readonly right: Float64Array;
 }
 
+const PRECONDITIONED: Limits = { shortest: 1, iterations: 12 };
+
 /** Solves the implicit steps of a model with nonlinear terms, by the method that the run asks for. */
 export class StepSolver {
   readonly iteration: Iteration;
   private readonly operands: Float64Array[];
   private readonly bindings: Record<string, number>;
+  /** A linear step first tries the matrix with frozen coefficients, which is often symmetric and so much cheaper. */
+  private isPreconditioned: boolean;
 
   constructor(
     private readonly model: Model,
@@ -38,11 +43,24 @@ export class StepSolver {
     this.iteration = new Iteration(model.algebra, model.size, run, { positions: model.positions, ...run.solver });
     this.operands = model.nonlinear?.reads.map(() => new Float64Array(stateSize(model))) ?? [];
     this.bindings = { ...run.parameters };
+    this.isPreconditioned = Boolean(model.nonlinear?.isExpansion);
   }
 
   /** Overwrites the guess x, which shares no memory with the step's arrays. Raises a `StepError` if it fails. */
   solve(step: ImplicitStep, x: Float64Array): number {
-    return this.iteration.solve(this.equations(step), x);
+    const equations = this.equations(step);
+    if (this.isPreconditioned) {
+      const guess = x.slice();
+      try {
+        const jacobian: Equations["jacobian"] = (at) => equations.jacobian(at, "picard");
+        return this.iteration.solve({ ...equations, key: [0, ...equations.key], jacobian }, x, PRECONDITIONED);
+      } catch (error) {
+        if (!(error instanceof StepError)) throw error;
+        this.isPreconditioned = false;
+        x.set(guess);
+      }
+    }
+    return this.iteration.solve(equations, x);
   }
 
   /** The step's residual and Jacobian, for a method that does its own iterating. */

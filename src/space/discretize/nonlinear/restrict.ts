@@ -5,12 +5,15 @@ import type { Extent } from "./pattern.js";
 
 /** The indices of some cells' entries in an array that has `width` for each cell. */
 function entriesOf(cells: Int32Array, width: number): Int32Array {
-  return new Int32Array(cells.length * width).map((_, k) => cells[Math.floor(k / width)] * width + (k % width));
+  const entries = new Int32Array(cells.length * width);
+  for (let c = 0, k = 0; c < cells.length; c++) for (let i = 0; i < width; i++) entries[k++] = cells[c] * width + i;
+  return entries;
 }
 
 function onCells(part: Part, cells: Int32Array): Part {
-  const points = entriesOf(cells, part.pointsPerCell);
   const cellCount = part.measure.length / part.pointsPerCell;
+  if (cells.length === cellCount) return part;
+  const points = entriesOf(cells, part.pointsPerCell);
   const dofsOf = remembered((dofs: Int32Array) => entriesOf(cells, dofs.length / cellCount).map((k) => dofs[k]));
   const cut = (taps: Taps): Taps => ({ ...taps, dofs: dofsOf(taps.dofs), starts: cells.map((c) => taps.starts[c]) });
   return {
@@ -46,9 +49,10 @@ export function restrictParts(
     const cells = countUp(touches.length).filter((cell) => touches[cell]);
     return cells.length > 0 ? [onCells({ ...part, inputs, outputs }, cells)] : [];
   });
-  const columns = Int32Array.from(
-    new Set(kept.flatMap(({ inputs }) => inputs.flatMap(({ taps }) => [...taps.dofs]))),
-  ).sort();
+  const isRead = new Uint8Array(extent.columns);
+  for (const { dofs } of kept.flatMap(({ inputs }) => inputs.map(({ taps }) => taps)))
+    for (let k = 0; k < dofs.length; k++) isRead[dofs[k]] = 1;
+  const columns = countUp(extent.columns).filter((column) => isRead[column]);
   const columnNumbers = new Int32Array(extent.columns);
   for (const [k, column] of columns.entries()) columnNumbers[column] = k;
   const [toRows, toColumns] = [renumbering(rowNumbers), renumbering(columnNumbers)];
