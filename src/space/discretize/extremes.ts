@@ -115,7 +115,6 @@ function overNodes(space: Space, operand: Expression, where: MeasureAtom["where"
 
 /** Finds the largest value of an expression along a line, or else over the nodes. */
 export function peakFinder({ problem, space }: Setting, operand: Expression, where: MeasureAtom["where"]): PeakFinder {
-  return where.line
-    ? alongLine(space, operand, where.line, problem.space.options.degree === 1)
-    : overNodes(space, operand, where);
+  const isLinear = problem.space.method === "fd" || problem.space.options.degree === 1;
+  return where.line ? alongLine(space, operand, where.line, isLinear) : overNodes(space, operand, where);
 }

@@ -2,6 +2,7 @@ import type { Problem } from "../../equation/problem.js";
 import { samplingBindings } from "../../equation/signs.js";
 import type { Bindings } from "../../expression/compile.js";
 import { constant, ONE } from "../../expression/tree.js";
+import { differenceOfFacets } from "../../geometry/facets.js";
 import { fromColumns } from "../../linalg/matrix.js";
 import { toSparse } from "../../linalg/sparse/build.js";
 import { sparseTranspose } from "../../linalg/sparse/matrix.js";
@@ -26,10 +27,12 @@ const ROUNDING = 1e-8;
 export function isEnclosed(problem: Problem, space: Space, { pressure, velocity }: Flow): boolean {
   const sources = [...problem.conditions.map(({ expression }) => expression), problem.equations[pressure].slots[0]];
   if (holds(problem, sources, ({ field }) => field === pressure)) return false;
+  const held = velocity.map((field) => heldFacets(problem, field));
+  if (held.every((facets) => differenceOfFacets(space.mesh.boundary, facets).cells.length === 0)) return true;
   const smallest = testedWith(space, ONE).map((volume) => ROUNDING * volume ** (1 - 1 / velocity.length));
-  return velocity.every((field, axis) => {
+  return held.every((facets, axis) => {
     const force = space.load([{ entries: [{ slot: axis + 1, coefficient: ONE }] }]);
-    for (const dof of space.dofsOn({ facets: heldFacets(problem, field) })) force[dof] = 0;
+    for (const dof of space.dofsOn({ facets })) force[dof] = 0;
     return force.every((value, dof) => Math.abs(value) <= smallest[dof]);
   });
 }
