@@ -8,9 +8,13 @@ import { checkCommand } from "./commands/check.js";
 import { convergeCommand } from "./commands/converge.js";
 import { doctorCommand } from "./commands/doctor.js";
 import { examplesCommand } from "./commands/examples.js";
+import { exploreCommand } from "./commands/explore.js";
+import { fitCommand } from "./commands/fit.js";
+import { invertCommand } from "./commands/invert.js";
 import { modesCommand } from "./commands/modes.js";
 import { queryCommand } from "./commands/query.js";
 import { reduceCommand } from "./commands/reduce.js";
+import { responseCommand } from "./commands/response.js";
 import { solveCommand } from "./commands/solve.js";
 import { sweepCommand } from "./commands/sweep.js";
 import { ProgressLine } from "./progress.js";
@@ -21,8 +25,12 @@ const COMMANDS: readonly CommandSpec[] = [
   reduceCommand,
   queryCommand,
   checkCommand,
+  exploreCommand,
   modesCommand,
+  responseCommand,
   convergeCommand,
+  invertCommand,
+  fitCommand,
   sweepCommand,
   examplesCommand,
   doctorCommand,

@@ -1,39 +1,8 @@
-import { csvLine } from "../io/csv-text.js";
+import { columnsOf, type TimeSeries } from "../io/series.js";
 import type { OutputSeries } from "../model/outputs.js";
-import { digits, errorWord, table } from "./text.js";
+import { digits, table } from "./text.js";
 
-/** Outputs over time, perhaps with limits on their errors. */
-export interface TimeSeries extends OutputSeries {
-  readonly times: Float64Array;
-  readonly bounds?: Record<string, Float64Array>;
-  readonly certified?: boolean;
-}
-
-export interface Column {
-  readonly name: string;
-  readonly isError: boolean;
-  at(step: number): number;
-}
-
-/** A column for each number of each output, followed by that of its error. */
-export function columnsOf({ outputs, widths, bounds, certified = false }: TimeSeries): Column[] {
-  return Object.entries(outputs).flatMap(([output, values]) => {
-    const width = widths[output] ?? 1;
-    return Array.from({ length: width }, (_, entry) => {
-      const name = Object.hasOwn(widths, output) ? `${output}[${entry}]` : output;
-      const column = { name, isError: false, at: (step: number) => values[step * width + entry] };
-      if (!bounds) return [column];
-      return [
-        column,
-        {
-          name: `${name} ${errorWord(certified)}`,
-          isError: true,
-          at: (step: number) => bounds[output][step * width + entry],
-        },
-      ];
-    }).flat();
-  });
-}
+export { type Column, columnsOf, csvLines, type TimeSeries } from "../io/series.js";
 
 /** For JSON: a number, or a list of them, for each time. */
 export function nested(
@@ -52,12 +21,6 @@ export function nested(
       ];
     }),
   );
-}
-
-export function* csvLines(series: TimeSeries): Generator<string> {
-  const columns = columnsOf(series);
-  yield csvLine(["t", ...columns.map(({ name }) => name)]);
-  for (const [step, time] of series.times.entries()) yield csvLine([time, ...columns.map((column) => column.at(step))]);
 }
 
 const SHOWN_STEPS = 10;

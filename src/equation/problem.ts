@@ -48,7 +48,11 @@ export interface ReduceSettings {
   readonly tolerance?: number;
   readonly method?: "greedy" | "pod";
   readonly samples?: number;
-  readonly sampling?: "grid" | "random" | "latin-hypercube";
+  readonly sampling?: "grid" | "random" | "latin-hypercube" | "k-means";
+  readonly deim?:
+    | boolean
+    | number
+    | { readonly modes?: number; readonly selection?: "qr" | "greedy"; readonly oversampling?: number };
   readonly modes?: number;
 }
 

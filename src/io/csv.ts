@@ -19,6 +19,7 @@ interface Parsed {
 }
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/;
+const GAP = /^(|nan|#?n\/?a|null|-)$/i;
 const SNIFFED_CHARACTERS = 65_536;
 const MOST_TITLE_ROWS = 1000;
 
@@ -41,6 +42,7 @@ class RowReader {
   constructor(
     private readonly file: string,
     start: string,
+    private readonly hasGaps = false,
   ) {
     this.delimiter = delimiterOf(start.slice(0, SNIFFED_CHARACTERS));
     this.options = {
@@ -75,7 +77,12 @@ class RowReader {
         place: { file: this.file, line },
       });
     }
-    return { width, names: (header ?? []).map((name) => name.replace(/^[#%]\s*/, "").replace(/\s*[[(].*[\])]$/, "")) };
+    return {
+      width,
+      names: (header ?? []).map((name) =>
+        name.replace(/^[#%]\s*/, "").replace(/\s*(?!(?<=\w)\[\d+\])[[(].*[\])]$/, ""),
+      ),
+    };
   }
 
   read({ record, info }: Parsed): TableRow | undefined {
@@ -83,7 +90,9 @@ class RowReader {
     if (cells.length === 0) return undefined;
     const values = cells.map((cell) => this.number(cell));
     const isComment = /^[#%](?!N\/A|[A-Z/0]+[!?])/.test(cells[0]);
-    if (!this.layout && (isComment || Number.isNaN(values[0])) && this.headings.length < MOST_TITLE_ROWS) {
+    const isGap = (column: number): boolean => this.hasGaps && GAP.test(cells[column].trim());
+    const isText = Number.isNaN(values[0]) && !(isGap(0) && values.some(Number.isFinite));
+    if (!this.layout && (isComment || isText) && this.headings.length < MOST_TITLE_ROWS) {
       const isDamagedRow =
         !isComment &&
         values.length > 1 &&
@@ -93,11 +102,14 @@ class RowReader {
     }
     if (isComment) return undefined;
     const place = { file: this.file, line: info.lines };
-    this.layout ??= this.layoutFor(cells.length, info.lines);
+    // Gaps at the end of a row have no cells, so the header tells the width.
+    const headed = this.hasGaps ? (this.headings.at(-1)?.length ?? 0) : 0;
+    this.layout ??= this.layoutFor(Math.max(cells.length, headed), info.lines);
     const { names, width } = this.layout;
+    while (this.hasGaps && this.delimiter !== " " && cells.length < width) values[cells.push("") - 1] = Number.NaN;
     if (cells.length !== width)
       throw new InputError(`this row has ${cells.length} values, but the first has ${width}`, { place });
-    const fault = values.findIndex((value) => !Number.isFinite(value));
+    const fault = values.findIndex((value, column) => !Number.isFinite(value) && !isGap(column));
     if (fault >= 0) {
       throw new InputError(
         `expected a number in column ${names[fault] ?? fault + 1}, but found ${JSON.stringify(cells[fault].slice(0, 40))}`,
@@ -121,10 +133,10 @@ function tableFailure(path: string, error: unknown): unknown {
   return error instanceof ChronopdeError ? error : readFailure(path, error);
 }
 
-/** A table of numbers, as spreadsheets and instruments write them. */
-export function readTable(path: string): TableRow[] {
+/** A table of numbers, as spreadsheets and instruments write them. With `hasGaps`, a missing value is NaN. */
+export function readTable(path: string, { hasGaps = false } = {}): TableRow[] {
   const text = readText(path);
-  const reader = new RowReader(path, text);
+  const reader = new RowReader(path, text, hasGaps);
   try {
     const rows = (parse(text, reader.options) as unknown as Parsed[]).flatMap((parsed) => reader.read(parsed) ?? []);
     reader.finish();

@@ -31,7 +31,7 @@ export function listExamples(): Example[] {
       return {
         name: file.replace(/\.yaml$/, ""),
         title: (data as { title: string }).title,
-        files: [file, ...new Set(stringsIn(data).filter(isFile))],
+        files: [file, ...new Set([...stringsIn(data), file.replace(/yaml$/, "png")].filter(isFile))],
       };
     });
 }

@@ -1,9 +1,12 @@
-import type { DenseMatrix, Matrix } from "./matrix.js";
+import type { DenseMatrix, ExplicitMatrix, KroneckerMatrix, Matrix } from "./matrix.js";
+import type { KroneckerBlock } from "./tensor/kronecker.js";
 
 /** Σ weight × matrix, over at least one matrix, all of one size. */
 export type Combination = readonly { readonly weight: number; readonly matrix: Matrix }[];
 
 export interface SolverOptions {
+  /** @internal Set where an outer iteration corrects the solutions, so that a factor may give up its last digits. */
+  isCorrected?: boolean;
   /** `auto` takes a factorisation unless conjugate gradients would be faster or the factor would not fit. */
   method?: "auto" | "direct" | "iterative";
   /** The relative residual at which an iterative solve stops. */
@@ -63,5 +66,18 @@ export interface Algebra {
   factorizeRoughly?(parts: Combination, options: SolverOptions): RoughSolver | undefined;
   /** Factorises real + i · imaginary. Without it, steppers solve the real system of twice the size. */
   factorizeComplex?(real: Combination, imaginary: Combination, options?: SolverOptions): ComplexSolver;
+  /** @internal The entries of a Kronecker matrix, from an algebra that takes such. */
+  writtenOut?(matrix: KroneckerMatrix): ExplicitMatrix;
+  /** @internal `count` × `count` Kronecker blocks as one such matrix. */
+  kroneckerBlocks?(count: number, blocks: readonly KroneckerBlock[]): KroneckerMatrix;
+  /** @internal Refuses `what` if it would not fit in memory, where that is known. */
+  requireMemory?(what: string, bytes: number, limit: undefined, hint: string): void;
   recurrence(system: RecurrenceSystem, options?: SolverOptions): Recurrence;
+}
+
+/** A matrix with its entries written out. */
+export function explicit(algebra: Algebra, matrix: Matrix): ExplicitMatrix {
+  if (matrix.kind !== "kronecker") return matrix;
+  if (!algebra.writtenOut) throw new Error("this algebra takes no Kronecker matrices");
+  return algebra.writtenOut(matrix);
 }

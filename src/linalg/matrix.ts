@@ -93,3 +93,9 @@ export function fromColumns(rows: number, columns: readonly ArrayLike<number>[])
   for (const [index, values] of columns.entries()) matrix.values.set(values, index * rows);
   return matrix;
 }
+
+/** Whether any term reaches the field of a row. */
+export function hasTermsInRow({ rowPlaces, weights, terms }: KroneckerMatrix, row: number): boolean {
+  const field = Math.floor(rowPlaces[row] / weights.reduce((nodes, { length }) => nodes * length, 1));
+  return terms.some((term) => term.row === field);
+}

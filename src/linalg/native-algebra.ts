@@ -14,13 +14,14 @@ import { Cholesky } from "./sparse/cholesky.js";
 import { combineSparse, type SparseCombination } from "./sparse/combine.js";
 import { indicesOf, native } from "./sparse/kernels.js";
 import { checkSparse, toDense } from "./sparse/matrix.js";
+import { requireMemory } from "./sparse/memory.js";
 import type { SparseOptions } from "./sparse/method.js";
 import { mayBeLargeSolid, roughCholesky, roughFactorPays } from "./sparse/rough-cholesky.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { stepwiseRecurrence } from "./stepwise-recurrence.js";
-import { writtenOut } from "./tensor/expand.js";
+import { MOST_FACTORIZED, writtenOut } from "./tensor/expand.js";
 import { inOneFrame } from "./tensor/from-sparse.js";
-import { areKronecker, combineKronecker, multiplyKronecker, realForm } from "./tensor/kronecker.js";
+import { areKronecker, combineKronecker, kroneckerBlocks, multiplyKronecker, realForm } from "./tensor/kronecker.js";
 import { KroneckerSolver } from "./tensor/kronecker-solver.js";
 import { transformSolver } from "./tensor/transform-solver.js";
 
@@ -116,4 +117,7 @@ export const nativeAlgebra = {
   factorizeRoughly,
   factorizeComplex,
   recurrence,
+  writtenOut: (matrix) => writtenOut(matrix, MOST_FACTORIZED),
+  kroneckerBlocks,
+  requireMemory,
 } satisfies Algebra;

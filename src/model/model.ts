@@ -35,6 +35,8 @@ export interface UnsplitTerm {
   readonly isConstraint?: boolean;
   /** The coefficient, for messages. */
   readonly description: string;
+  /** The expressions in which it is linear. */
+  readonly coefficients?: readonly Expression[];
   assemble(bindings: Bindings): OperatorBlocks;
 }
 

@@ -19,6 +19,8 @@ export interface NonlinearTerms {
   readonly signals?: readonly Expression[];
   /** Where each field starts among the free unknowns, so that an iteration can judge each on its own scale. */
   readonly fieldStarts?: readonly number[];
+  /** True for an expansion of such terms, which is linear. Its `picard` matrix only preconditions. */
+  readonly isExpansion?: boolean;
   /** For a scheme that takes them explicitly: the terms with no derivative at all, and the rest. */
   readonly byReaction?: { readonly reactions?: NonlinearTerms; readonly others?: NonlinearTerms };
   /** target += scale · N, over the free unknowns. A value that is not finite raises a `StepError`. */

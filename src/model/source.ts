@@ -9,6 +9,8 @@ import { InputError } from "../support/errors.js";
 export interface UnsplitSource {
   /** The expression, for messages. */
   readonly description: string;
+  /** The expressions in which it is linear, if it is made of any. */
+  readonly coefficients?: readonly Expression[];
   /** As Σ factor × part with the parameters in the factors alone, or else a parameter that stands in the way. */
   apartFromParameters(): { factor: Expression; part: UnsplitSource }[] | { entangled?: string };
   evaluate(bindings: Bindings): Float64Array;

@@ -162,6 +162,11 @@ export class ReducedModel {
     };
   }
 
+  /** @internal The projected equation, if the family has one, and the parameters with the hidden ones. */
+  equation(): Pick<Body, "projected"> & Pick<ModelData, "parameters"> {
+    return { projected: this.#data.body.projected, parameters: this.#data.parameters };
+  }
+
   /** The solution on the mesh. */
   fields(values: Bindings = {}, options: Omit<QueryOptions, "bounds"> = {}): FieldSeries {
     const { picture } = this.#fields();

@@ -12,7 +12,8 @@ import { Sampler } from "../reduce/sampling.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
 import { pacer, type RunControl } from "../support/progress.js";
-import { planRun } from "./plan.js";
+import { planSolve } from "./plan.js";
+import { steplessRun } from "./reduce-frequency.js";
 import type { Trial, Truth } from "./reducer.js";
 import { REDUCERS } from "./reducers.js";
 import { solve } from "./solve.js";
@@ -67,7 +68,9 @@ const SECONDS_FOR_QUERIES = 0.25;
 async function steppedTruth({ problem, model, values, query, pause }: Trial): Promise<Truth> {
   const { times, stateAt: reducedAt } = model.fullRun(values, query);
   const { model: full, l2Product } = discretize(problem, values);
-  const { scheme, options } = planRun(problem, full);
+  const plan = planSolve(problem, full);
+  const { scheme, options } = plan;
+  const run = scheme.isStepless ? steplessRun(problem, full, plan) : { times, options };
   const gram = l2Product();
   const image = new Float64Array(gram.rows);
   const normOf = (state: Float64Array): number => {
@@ -78,8 +81,8 @@ async function steppedTruth({ problem, model, values, query, pause }: Trial): Pr
   const stateErrors = new Float64Array(times.length);
   let [n, norm] = [0, 0];
   // The bounds are on the distance from the discrete model, which an iterative solver would only approach.
-  for (const state of scheme.states(full, { times, parameters: values, options, solver: { method: "direct" } })) {
-    recorder.record(state.time, state.values);
+  for (const state of scheme.states(full, { ...run, parameters: values, solver: { method: "direct" } })) {
+    recorder.record(state.time, state.values, scheme.isStepless ? state : {});
     const difference = reducedAt(n);
     if (difference.length !== state.values.length)
       throw new InputError("the model's basis does not fit the problem's space");

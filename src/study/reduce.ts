@@ -26,7 +26,7 @@ function chooseReducer(problem: Problem, model: Model, options: ReduceOptions): 
 }
 
 /** The problem with each signal rewritten as `hiddenNames` describes. */
-function withOpenSignals(problem: Problem, signals: readonly string[]): Problem {
+export function withOpenSignals(problem: Problem, signals: readonly string[]): Problem {
   const defined = new Map(Object.entries(problem.recipe.definition.define ?? {}));
   const set: Record<string, unknown> = {};
   for (const name of signals) {

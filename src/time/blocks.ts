@@ -1,7 +1,6 @@
-import { denseMatrix, type Matrix } from "../linalg/matrix.js";
+import { type Algebra, explicit } from "../linalg/algebra.js";
+import { denseMatrix, type KroneckerMatrix, type Matrix } from "../linalg/matrix.js";
 import { fromTriplets, toDense } from "../linalg/sparse/matrix.js";
-import { MOST_FACTORIZED, writtenOut } from "../linalg/tensor/expand.js";
-import { areKronecker, kroneckerBlocks } from "../linalg/tensor/kronecker.js";
 import { InputError } from "../support/errors.js";
 
 const MOST_ENTRIES = 2 ** 27;
@@ -22,10 +21,13 @@ export function identityLike({ kind, rows }: Matrix): Matrix {
   return kind === "dense" ? denseMatrix(rows, rows, toDense(identity).values) : identity;
 }
 
+const isPlainKronecker = (block: Block): block is Block & { matrix: KroneckerMatrix } =>
+  block.matrix.kind === "kronecker" && !block.isTransposed;
+
 /** A matrix of `count` × `count` square blocks of one size. Blocks at one place are added. */
-export function blockMatrix(count: number, given: readonly Block[]): Matrix {
-  if (areKronecker(given) && !given.some(({ isTransposed }) => isTransposed)) return kroneckerBlocks(count, given);
-  const blocks = given.map((block) => ({ ...block, matrix: writtenOut(block.matrix, MOST_FACTORIZED) }));
+export function blockMatrix(algebra: Algebra, count: number, given: readonly Block[]): Matrix {
+  if (algebra.kroneckerBlocks && given.every(isPlainKronecker)) return algebra.kroneckerBlocks(count, given);
+  const blocks = given.map((block) => ({ ...block, matrix: explicit(algebra, block.matrix) }));
   const size = blocks[0].matrix.rows;
   const total = blocks.reduce((sum, { matrix }) => sum + matrix.values.length, 0);
   if (total > MOST_ENTRIES) {
@@ -49,7 +51,8 @@ export function blockMatrix(count: number, given: readonly Block[]): Matrix {
     }
   }
   const whole = fromTriplets(count * size, count * size, rowOf, columnOf, entries);
-  return count <= MOST_DENSE_BLOCK_ROWS && blocks.every(({ matrix }) => matrix.kind === "dense")
+  return (count <= MOST_DENSE_BLOCK_ROWS || !algebra.writtenOut) &&
+    blocks.every(({ matrix }) => matrix.kind === "dense")
     ? toDense(whole)
     : whole;
 }

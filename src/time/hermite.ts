@@ -60,7 +60,7 @@ function factorizeElements(system: System, steps: readonly number[]): Solver {
       }
     }
   }
-  return factorizeBlocks(system, blockMatrix(WIDTH * steps.length, blocks));
+  return factorizeBlocks(system, blockMatrix(system.model.algebra, WIDTH * steps.length, blocks));
 }
 
 /** A cubic cannot follow a decay that is over within the step, and the error then grows with the damping. */

@@ -1,6 +1,5 @@
 import { TIME } from "../expression/tree.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { hasTermsInRow } from "../linalg/tensor/kronecker.js";
+import { hasTermsInRow, type Matrix } from "../linalg/matrix.js";
 import type { Model } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
 import { defineScheme } from "./define.js";
@@ -19,7 +18,8 @@ function partOf(model: Model, isReaction: boolean): Model {
 
 function isEmptyRow(matrix: Matrix, row: number): boolean {
   if (matrix.kind === "kronecker") return !hasTermsInRow(matrix, row);
-  return matrix.kind === "sparse" && matrix.rowStart[row] === matrix.rowStart[row + 1];
+  if (matrix.kind === "dense") return matrix.values.every((value, k) => value === 0 || k % matrix.rows !== row);
+  return matrix.rowStart[row] === matrix.rowStart[row + 1];
 }
 
 /** The rows that hold no time derivative. */

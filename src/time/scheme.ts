@@ -25,6 +25,8 @@ export interface RunSummary {
   bound?: number;
   /** False where `bound` is only an estimate. */
   certified?: boolean;
+  /** With `accelerate` and a scheme without steps: at how many nodes the full model was solved. */
+  fullSolves?: number;
   /** Of a scheme without steps: how many nodes its rules have. */
   nodes?: number;
   /** Of a scheme without steps: an estimate of the error in time, relative to the largest norm of the solution. */

@@ -24,7 +24,7 @@ function embedded(system: System, real: Matrix, imaginary: Matrix): ComplexSolve
     { row: 1, column: 0, matrix: imaginary },
     { row: 1, column: 1, matrix: real },
   ];
-  const solver = factorizeBlocks(system, blockMatrix(2, blocks));
+  const solver = factorizeBlocks(system, blockMatrix(system.model.algebra, 2, blocks));
   const apart = new Float64Array(2 * size);
   return {
     method: solver.method,

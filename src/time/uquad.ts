@@ -23,7 +23,7 @@ export const uquad: Scheme = defineScheme({
         { row: 1, column: 0, matrix: coupling },
         { row: 1, column: 1, matrix: system.matrix([h, 0, -12 / h]) },
       ];
-      return factorizeBlocks(system, blockMatrix(2, blocks));
+      return factorizeBlocks(system, blockMatrix(system.model.algebra, 2, blocks));
     });
     return momentumStepper(system, {
       hasBulge: true,

@@ -13,12 +13,16 @@ export interface QueryFlags extends CommonFlags {
   readonly bounds: boolean;
   readonly out?: string;
   readonly every?: number;
+  readonly samples?: number;
+  readonly seed?: number;
+  readonly quantiles?: string;
+  readonly law?: readonly string[];
   /** From `--set time.end=…`. */
   readonly end?: number;
   readonly signals?: QueryOptions["signals"];
 }
 
-async function readValues(settings: readonly string[]): Promise<Record<string, number>> {
+export async function readValues(settings: readonly string[]): Promise<Record<string, number>> {
   const values: [string, number][] = [];
   for (const [name, text] of settings.map(splitSetting)) {
     if (text !== "" && Number.isFinite(Number(text))) values.push([name, Number(text)]);
@@ -38,7 +42,7 @@ async function readValues(settings: readonly string[]): Promise<Record<string, n
 }
 
 /** Each is an expression, or a CSV file of times and values. */
-async function readSignals(settings: readonly string[]): Promise<Record<string, GivenSignal>> {
+export async function readSignals(settings: readonly string[]): Promise<Record<string, GivenSignal>> {
   const { readTableRecord } = await import("../../io/records.js");
   const read = (text: string): GivenSignal => (/\.csv$/i.test(text) ? readTableRecord(text, {}) : text);
   return Object.fromEntries(settings.map(splitSetting).map(([name, text]) => [name, read(text)]));
@@ -101,12 +105,22 @@ export const queryCommand: CommandSpec<QueryFlags> = {
     setOption("the value of a parameter, a signal or time.end; repeatable"),
     new Option("--points <file>", "answer for each row of a CSV file whose header names parameters"),
     new Option("--all-times", "with --points, give a row for each time, not only for the last"),
+    countOption("--samples <count>", "give means, variances and quantiles over so many random parameters", 2),
+    countOption("--seed <number>", "with --samples, another draw", 0),
+    new Option("--quantiles <list>", "with --samples, their probabilities (default: 0.05,0.5,0.95)"),
+    new Option("--law <name=law>", "with --samples, log-uniform or normal(mean, deviation); repeatable").argParser(
+      (law: string, earlier: string[] = []) => [...earlier, law],
+    ),
     new Option("--extrapolate", "answer outside the ranges too"),
     new Option("--no-bounds", "skip the error bounds, which take most of the time"),
     new Option("--out <folder>", "write outputs.csv, and fields.pvd for ParaView"),
     countOption("--every <steps>", "with --out, write the fields only every so many steps"),
   ],
-  examples: ["query ring.rom --set k=3.7 --set h=12", "query ring.rom --points samples.csv > answers.csv"],
+  examples: [
+    "query ring.rom --set k=3.7 --set h=12",
+    "query ring.rom --points samples.csv > answers.csv",
+    "query ring.rom --samples 1000 --law k=log-uniform",
+  ],
   async run([file], options, control) {
     const { loadModelLazily } = await import("../load-model-lazily.js");
     let model = await loadModelLazily(file);
@@ -116,6 +130,8 @@ export const queryCommand: CommandSpec<QueryFlags> = {
     const signals = set.some(isSignal) ? await readSignals(set.filter(isSignal)) : undefined;
     if (signals) model = (await import("../load-model.js")).loadModel(file);
     const flags = { ...options, end, signals };
+    if ([flags.samples, flags.seed, flags.quantiles, flags.law].some((flag) => flag !== undefined))
+      return (await import("../query-statistics.js")).queryStatistics(file, model, given, flags);
     if (flags.points === undefined) return queryOnce(file, model, given, flags);
     const { queryPoints } = await import("../query-points.js");
     return queryPoints({ file, model, given, points: flags.points }, flags, control);

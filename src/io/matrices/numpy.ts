@@ -18,7 +18,7 @@ const MOST_ARRAYS = 10_000;
 const LARGEST_EXPANSION = 1032;
 
 /** The entries come with the last axis varying fastest, or the first if `columnMajor` is asked for. */
-function readArray(bytes: Uint8Array, columnMajor = false): { shape: readonly number[]; parts: Parts } {
+export function readArray(bytes: Uint8Array, columnMajor = false): { shape: readonly number[]; parts: Parts } {
   const { type, shape, isColumnMajor, data } = npyContents(bytes);
   const isComplex = type[1] === "c";
   const numbers = decodeNumbers(data, isComplex ? `f${Number(type.slice(2)) / 2}` : type.slice(1), type[0] !== ">");

@@ -145,7 +145,12 @@ export const problemSchema = z.strictObject({
     tolerance: scalar,
     method: z.enum(["greedy", "pod"]),
     samples: scalar,
-    sampling: z.enum(["grid", "random", "latin-hypercube"]),
+    sampling: z.enum(["grid", "random", "latin-hypercube", "k-means"]),
+    deim: either("true, false, a number of modes, or {modes, selection, oversampling}", [
+      z.boolean(),
+      z.number(),
+      section({ modes: z.number(), selection: z.enum(["qr", "greedy"]), oversampling: z.number() }),
+    ]),
     modes: scalar,
   }).describe("How to build a reduced model."),
 });

@@ -129,6 +129,7 @@ export function readReduce(reader: Reader, { reduce }: ProblemData): ReduceSetti
     reduce?.[key] === undefined ? undefined : reader.count(reduce[key], ["reduce", key]);
   return {
     ...reduce,
+    deim: reduce?.deim ?? undefined,
     tolerance: fraction(reader, reduce?.tolerance, "reduce"),
     samples: count("samples"),
     modes: count("modes"),

@@ -44,6 +44,10 @@ interface Kernels {
   sparseLuEstimatedBytes(lu: Handle<"lu">): number;
   sparseLuFactorize(lu: Handle<"lu">, values: Float64Array): boolean;
   sparseLuSolve(lu: Handle<"lu">, vectors: Float64Array): void;
+  frontalLuCreate(...given: [...Indices, positions: Float64Array]): Handle<"frontal">;
+  frontalLuEstimatedBytes(lu: Handle<"frontal">): number;
+  frontalLuFactorize(lu: Handle<"frontal">, values: Float64Array): boolean;
+  frontalLuSolve(lu: Handle<"frontal">, vectors: Float64Array): void;
   sparseAnalyze(
     ...given: [...Indices, positions: Float64Array, ordering: Ordering, solves: number]
   ): Handle<"analysis">;

@@ -130,12 +130,6 @@ export function realForm(real: KroneckerCombination, imaginary: KroneckerCombina
   return { ...whole, rowPlaces: interleaved(whole.rowPlaces), columnPlaces: interleaved(whole.columnPlaces) };
 }
 
-/** Whether any term reaches the field of a row. */
-export function hasTermsInRow(matrix: KroneckerMatrix, row: number): boolean {
-  const field = Math.floor(matrix.rowPlaces[row] / nodeCount(matrix));
-  return matrix.terms.some((term) => term.row === field);
-}
-
 export function kroneckerTranspose(matrix: KroneckerMatrix): KroneckerMatrix {
   const flipped = (factor?: AxisFactor): AxisFactor | undefined =>
     factor && { axis: factor.axis, matrix: transposedFactor(factor.matrix) };

@@ -5,11 +5,11 @@ import { type Manifest, readManifest, text } from "./manifest.js";
 import { readPicture } from "./read-fields.js";
 import { ensure, LARGEST_RUN, ModelReader } from "./reader.js";
 
-function readSummary(archive: Archive, { fields: _, bound, parameters, ...rest }: Manifest): Summary {
+function readSummary(archive: Archive, { fields: _, bound, parameters, ...rest }: Manifest, family: Family): Summary {
   ensure(rest.modes <= rest.certifyingModes, "it answers with more modes than it has");
   const times = archive.vector("times", "<f8");
   ensure(
-    times.length > 0 && times.every((time, n) => (n === 0 ? time === 0 : time > times[n - 1])),
+    (family.isStepless ? times[0] >= 0 : times[0] === 0) && times.every((time, n) => n === 0 || time > times[n - 1]),
     "its times do not ascend from 0",
   );
   return {
@@ -41,7 +41,7 @@ export function readModel(archive: Archive, families: readonly Family[]): ModelD
   const family = families.find((candidate) => candidate.kind === kind);
   if (!family) throw tooNew(`holds a model of the kind ${JSON.stringify(kind)}`);
   const manifest = readManifest(archive.manifest, "model");
-  const summary = readSummary(archive, manifest);
+  const summary = readSummary(archive, manifest, family);
   const body = family.read(new ModelReader(archive, summary));
   return { ...summary, body, fields: lazyFields(archive, manifest, body.stateSize) };
 }

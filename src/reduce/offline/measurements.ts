@@ -16,7 +16,7 @@ const MOST_SOLVES = 32;
 function weightedLengths({ rows, rowStart, columnIndex, values }: SparseMatrix, weights: Float64Array): Float64Array {
   return new Float64Array(rows).map((_, i) => {
     let square = 0;
-    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) square += values[k] ** 2 / weights[columnIndex[k]];
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) square += values[k] && values[k] ** 2 / weights[columnIndex[k]];
     return Math.sqrt(square);
   });
 }
@@ -64,7 +64,7 @@ export function reduceMeasurements(
       ).values;
       const squares = products.map((product) => product.upperBound(free, { slack: 0.01 }));
       // The root of the projected matrix is rounded by a multiple of its size.
-      squares.push(basis.columns * largest(rowSums.map((sum, i) => sum / masses[i])));
+      squares.push(basis.columns * largest(rowSums.map((sum, i) => sum && sum / masses[i])));
       const sensitivity = denseMatrix(3, 1, Float64Array.from(squares, Math.sqrt));
       return [{ symbol, kind, order: 0, rows: gramRoot(inner(basis, times(gram, basis))), sensitivity }];
     }

@@ -9,6 +9,7 @@ import { NOT_PROVED } from "../online/engine.js";
 import type { ModelData } from "../online/family.js";
 import { firstOrderBody } from "../online/first-order.js";
 import { forcingOf } from "../online/schedule.js";
+import type { DeimOptions } from "../projection/offline/deim-options.js";
 import { SAMPLINGS, Sampler, type Sampling } from "../sampling.js";
 import { CERTIFYING_SHARE, type Compressed, compress } from "./compression.js";
 import { someSteps } from "./enrichment.js";
@@ -30,6 +31,8 @@ export interface ReduceOptions extends RunControl {
   sampling?: Sampling;
   /** The most modes that may answer a query. */
   modes?: number;
+  /** For nonlinear terms: the size of the basis of each, or more options. False keeps all of their points. */
+  deim?: boolean | number | DeimOptions;
   /** False leaves out the basis and the mesh, which fields and `check` need. */
   fields?: boolean;
   /** Names under `define` whose course in time a query may replace. */

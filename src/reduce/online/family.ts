@@ -1,12 +1,13 @@
 import type { Bindings } from "../../expression/compile.js";
 import type { Expression } from "../../expression/tree.js";
 import type { DenseMatrix } from "../../linalg/matrix.js";
-import type { ReducedKernels } from "../../linalg/portable-reduced-kernels.js";
-import type { OutputSeries } from "../../model/outputs.js";
+import type { ReducedKernels, StepOperator } from "../../linalg/portable-reduced-kernels.js";
+import type { Formula, OutputSeries } from "../../model/outputs.js";
 import type { Parameter } from "../../model/parameters.js";
 import type { Picture } from "../../space/discretization.js";
 import type { ModelReader } from "../model-file/reader.js";
 import type { ModelWriter } from "../model-file/writer.js";
+import type { Inputs, ReducedMeasurement } from "./data.js";
 
 /** An expression in t and the parameters, or samples, which are joined by lines and held beyond their ends. */
 export type GivenSignal = string | { readonly times: ArrayLike<number>; readonly values: ArrayLike<number> };
@@ -57,11 +58,20 @@ export interface Engine {
   run(values: Bindings, options: QueryOptions): ReducedRun;
 }
 
+/** A linear equation on all modes of a model, with its data and its outputs. */
+export interface Projected extends Pick<Inputs, "weights" | "load" | "prescribed"> {
+  readonly galerkin: StepOperator;
+  readonly measurements: readonly ReducedMeasurement[];
+  readonly formulas: readonly Formula[];
+}
+
 /** What a model holds that only its family understands. */
 export interface Body {
   readonly family: Family;
   /** The length of a reduced state. */
   readonly stateSize: number;
+  /** For a family that has a frequency response. */
+  readonly projected?: Projected;
   engine(kernels: ReducedKernels): Engine;
   /** Stores the arrays and expressions, and returns the family's section of the manifest. */
   write(file: ModelWriter): object;
@@ -79,6 +89,8 @@ export interface Family {
   readonly version: number;
   /** The norm of its tolerance and its bounds. */
   readonly norm: "l2" | "energy";
+  /** True if it takes no steps, so that its times may begin after 0. */
+  readonly isStepless?: boolean;
   /** The file may come from anywhere, so this checks everything that a query relies on. */
   read(file: ModelReader): Body;
 }

@@ -139,6 +139,7 @@ export function firstOrderBody(data: FirstOrderData): Body {
   return {
     family: firstOrder,
     stateSize: data.modes + data.inputs.prescribed.amplitudes.length,
+    projected: { ...data, ...data.inputs },
     engine: (kernels) => new FirstOrderEngine(data, kernels),
     write: (file) => write(data, file),
     endingAt: (end) => firstOrderBody(endingAt(data, end)),

@@ -19,6 +19,7 @@ type VectorOf<Item> = (entries: readonly Item[], bindings: Bindings) => Float64A
 function unsplitSource<Item extends HasCoefficient>(entries: readonly Item[], vectorOf: VectorOf<Item>): UnsplitSource {
   return {
     description: format(entries[0].coefficient),
+    coefficients: entries.map(({ coefficient }) => coefficient),
     apartFromParameters() {
       const isOfPart = (name: string): boolean => name === TIME || isSpatial(name);
       const { groups, unsplit } = splitEntries(entries, isOfPart);

@@ -45,6 +45,7 @@ export function assembleTerms(
     unsplitTerms.push({
       ...kind,
       description: format(unsplit[0].coefficient),
+      coefficients: unsplit.map(({ coefficient }) => coefficient),
       assemble: (bindings) => layout.operatorBlocks(assembleBlocks(space, unsplit, bindings)),
     });
   }

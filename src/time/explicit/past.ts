@@ -1,5 +1,4 @@
 import { type Expression, TIME } from "../../expression/tree.js";
-import { requireMemory } from "../../linalg/sparse/memory.js";
 import { delayAt } from "../../model/memory.js";
 import { type Model, stateSize, timeOperatorsOf } from "../../model/model.js";
 import { sourceAdder, timeDerivativeOf } from "../../model/source.js";
@@ -67,7 +66,7 @@ export function historyWriter(system: System, order: number): (level: number, ta
 export function newRing(model: Model, depth: number): { ring: Float64Array; slots: Float64Array[] } {
   const width = stateSize(model);
   const hint = "Every level within the longest delay is kept. Take longer steps or fewer cells.";
-  requireMemory(`a ring of ${depth} levels`, 8 * depth * width, undefined, hint);
+  model.algebra.requireMemory?.(`a ring of ${depth} levels`, 8 * depth * width, undefined, hint);
   const ring = new Float64Array(depth * width);
   return { ring, slots: Array.from({ length: depth }, (_, k) => ring.subarray(k * width, (k + 1) * width)) };
 }

@@ -48,8 +48,8 @@ export class Block {
     const { rows, columns } = part;
     const cut = <Blocks extends OperatorBlocks>(blocks: Blocks): Blocks => ({
       ...blocks,
-      matrix: excerpt(blocks.matrix, rows),
-      coupling: excerpt(blocks.coupling, rows),
+      matrix: excerpt(model.algebra, blocks.matrix, rows),
+      coupling: excerpt(model.algebra, blocks.coupling, rows),
     });
     const unsplitTerms = model.unsplitTerms.map((term) => ({
       ...term,
@@ -136,7 +136,7 @@ export class Block {
           const factors = nonlinear.reads.map((read) => Number(read.order === order));
           const { matrix } = nonlinear.linearize(this.operands(levels), factors, bindings, linearization);
           const sum = algebra.combine([{ weight: 1, matrix }, ...system.parts(this.factors)]);
-          return excerpt(sum, part.rows, part.columns);
+          return excerpt(this.system.model.algebra, sum, part.rows, part.columns);
         },
       },
       x,
@@ -152,7 +152,7 @@ export class Block {
       this.linear?.solver.dispose();
       this.linear = undefined;
       system.moveTo(time);
-      const matrix = excerpt(system.matrix(this.factors), part.rows, part.columns);
+      const matrix = excerpt(this.system.model.algebra, system.matrix(this.factors), part.rows, part.columns);
       const pivots = soleDiagonal(matrix);
       const solver = pivots ? divider(pivots) : model.algebra.factorize(matrix, this.options);
       this.linear = { time, solver };

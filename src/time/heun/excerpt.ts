@@ -1,12 +1,12 @@
+import { type Algebra, explicit } from "../../linalg/algebra.js";
 import { denseMatrix, type Matrix } from "../../linalg/matrix.js";
 import { diagonal, withValues } from "../../linalg/sparse/matrix.js";
-import { MOST_FACTORIZED, writtenOut } from "../../linalg/tensor/expand.js";
 
 /** Some rows and columns of a matrix, both ascending. Without `columns`, all of them but without stored zeros. */
-export function excerpt(whole: Matrix, rows: Int32Array, columns?: Int32Array): Matrix {
+export function excerpt(algebra: Algebra, whole: Matrix, rows: Int32Array, columns?: Int32Array): Matrix {
   const width = columns?.length ?? whole.columns;
   if (rows.length === whole.rows && width === whole.columns) return whole;
-  const matrix = writtenOut(whole, MOST_FACTORIZED);
+  const matrix = explicit(algebra, whole);
   const numbers = new Int32Array(matrix.columns).fill(-1);
   for (let j = 0; j < width; j++) numbers[columns ? columns[j] : j] = j;
   if (matrix.kind === "dense") {
@@ -34,8 +34,8 @@ export function excerpt(whole: Matrix, rows: Int32Array, columns?: Int32Array): 
 }
 
 /** Marks the columns that hold an entry other than zero. */
-export function usedColumns(whole: Matrix): Uint8Array {
-  const matrix = writtenOut(whole, MOST_FACTORIZED);
+export function usedColumns(algebra: Algebra, whole: Matrix): Uint8Array {
+  const matrix = explicit(algebra, whole);
   const used = new Uint8Array(matrix.columns);
   for (let k = 0; k < matrix.values.length; k++)
     if (matrix.values[k] !== 0) used[matrix.kind === "dense" ? Math.floor(k / matrix.rows) : matrix.columnIndex[k]] = 1;

@@ -20,7 +20,7 @@ export function partsOf(system: System): Parts {
   const hasRate = new Uint8Array(size).fill(1);
   const lacking = tangent.rowsWithout(1);
   for (const row of lacking) hasRate[row] = 0;
-  const evolves = lacking.length > 0 ? usedColumns(tangent.matrix([0, 1])) : hasRate;
+  const evolves = lacking.length > 0 ? usedColumns(system.model.algebra, tangent.matrix([0, 1])) : hasRate;
   const [algebraic, differential] = [0, 1].map((mark) => ({
     rows: all.filter((row) => hasRate[row] === mark),
     columns: all.filter((column) => evolves[column] === mark),

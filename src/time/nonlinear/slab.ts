@@ -113,7 +113,7 @@ export class SlabSolver {
             matrix: system.model.algebra.combine([...parts, ...system.parts(factorsOf(row, column))]),
           };
         };
-        return blockMatrix(2, [blockAt(0, 0), blockAt(0, 1), blockAt(1, 0), blockAt(1, 1)]);
+        return blockMatrix(system.model.algebra, 2, [blockAt(0, 0), blockAt(0, 1), blockAt(1, 0), blockAt(1, 1)]);
       },
     };
   }

@@ -143,6 +143,7 @@ export function secondOrderBody(data: WaveData): Body {
   return {
     family: secondOrder,
     stateSize: data.modes + data.galerkin.width - data.galerkin.height,
+    projected: { ...data, ...data.inputs, prescribed: data.inputs.prescribed[0] },
     engine: ({ algebra }) => new WaveEngine(data, ruleOf(data.inputs), algebra),
     write: (file) => write(data, file),
     endingAt: (end) => secondOrderBody(endingAt(data, end)),

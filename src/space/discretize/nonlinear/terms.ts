@@ -69,8 +69,13 @@ function signalsOf({ inputs, outputs }: Part): Expression[] {
   return outputs.flatMap(({ expression }) => within(expression));
 }
 
+/** Terms that show what they are made of, so that a reduced model can keep a few of their points. */
+export interface PointwiseTerms extends NonlinearTerms, Pick<Frame, "operandOf"> {
+  readonly parts: readonly Part[];
+}
+
 /** The sum of some parts. */
-export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): NonlinearTerms {
+export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): PointwiseTerms {
   const { description, reads, operandOf } = frame;
   const sweeps = parts.map(
     (part) =>
@@ -106,6 +111,8 @@ export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): N
   return {
     description,
     reads,
+    parts,
+    operandOf,
     signals: parts.flatMap(signalsOf),
     add(operands, bindings, target, scale) {
       for (let p = 0; p < parts.length; p++) {
