@@ -3,7 +3,8 @@ import type { Problem } from "../equation/problem.js";
 import { checkForwardDiffusion, samplingBindings } from "../equation/signs.js";
 import type { Bindings } from "../expression/compile.js";
 import { type Expression, isZero, TIME } from "../expression/tree.js";
-import { isStatic, type Model, timeOrder } from "../model/model.js";
+import { isStatic, type Model, timeOperatorsOf, timeOrder } from "../model/model.js";
+import { orderOf } from "../model/time-operator.js";
 import { InputError, SingularMatrixError, withPlace } from "../support/errors.js";
 import { type OptionValues, resolveOptions, unusedOptions } from "../support/options.js";
 import type { Scheme } from "../time/scheme.js";
@@ -65,7 +66,10 @@ export function planSolve(problem: Problem, model: Model): Plan {
     warnings.push(
       "The coefficient of dtt is zero, so the equation is of first order in time, and an initial rate has no effect.",
     );
-  } else if (timeOrder(model) < 2 && problem.initial[1]?.some((rate) => !isZero(rate))) {
+  } else if (
+    timeOperatorsOf(model).every((operator) => orderOf(operator, 2) < 2) &&
+    problem.initial[1]?.some((rate) => !isZero(rate))
+  ) {
     warnings.push("No order of caputo exceeds 1 here, so an initial rate has no effect.");
   }
   return { scheme, times, tolerance, points, options, warnings };
