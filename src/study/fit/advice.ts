@@ -1,8 +1,11 @@
-import { dot } from "../../linalg/vector.js";
+import { dot, largestMagnitude } from "../../linalg/vector.js";
 import type { Fit, FittedOutput } from "./result.js";
 
 /** Beyond this share of the residual, the reduced model's error may have moved the fit. */
 const LARGE_ERROR = 0.25;
+
+/** Relative to the measurements, errors below this are rounding. */
+const ROUNDING = 1e-9;
 
 const short = (value: number): number => Number(value.toPrecision(3));
 
@@ -15,7 +18,7 @@ function isSystematic({ times, measured, fitted }: FittedOutput): boolean {
 
 function aboutOutput(output: FittedOutput, certified: boolean): string[] {
   const { name, bound, residual, noise, measured } = output;
-  if (!(bound <= LARGE_ERROR * Math.max(residual, noise))) {
+  if (!(bound <= LARGE_ERROR * Math.max(residual, noise) + ROUNDING * largestMagnitude(measured))) {
     return [
       `The reduced model's error ${certified ? "bound" : "estimate"} for ${name}, ${short(bound)}, is not small beside the ` +
         `residual ${short(residual)}, and the standard errors do not cover it. Reduce with a smaller tolerance.`,
