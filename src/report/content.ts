@@ -70,6 +70,7 @@ export interface Film extends Scene {
   readonly frames: readonly Frame[];
   /** Whether the frames have nothing to do with each other, so that each starts with a scale of its own. */
   readonly isUnrelated?: boolean;
+  readonly note?: string;
 }
 
 export type Block =

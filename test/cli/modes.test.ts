@@ -17,13 +17,13 @@ it("prints and writes modes", () => {
     frequencies: [expect.closeTo(Math.SQRT2, 12)],
   });
   expect(run("modes", masses, "--out", file("modes")).stdout).toMatch(/2 +5 +2\.236068/);
-  expect(readdirSync(file("modes")).sort()).toEqual(["modes.csv", "shapes.csv"]);
+  expect(readdirSync(file("modes")).sort()).toEqual(["modes.csv", "report.html", "shapes.csv"]);
 });
 
 it("writes the outputs and the matrices of a problem without fields", () => {
   const decay = file("decay.yaml", "equation: dt(u) = 1 - u\ntime: {end: 1, steps: 4}\noutputs: {u: u}\n");
   const { status, stderr } = run("solve", decay, "--out", file("run"), "--export", file("system"));
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  expect(readdirSync(file("run"))).toEqual(["outputs.csv"]);
+  expect(readdirSync(file("run")).sort()).toEqual(["outputs.csv", "report.html"]);
   expect(readdirSync(file("system"))).toContain("A1.mtx");
 });

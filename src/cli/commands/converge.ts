@@ -1,17 +1,11 @@
 import { join } from "node:path";
 import { Option } from "commander";
 import type { Convergence, ConvergenceQuantity, ConvergeOptions } from "../../study/converge.js";
+import { VERDICTS } from "../../study/converge-verdicts.js";
 import { type CommandSpec, countOption, setOption } from "../command.js";
 import { assignments, digits, duration, paragraphs, table } from "../text.js";
 
 const SIZES = ["cells", "degree", "steps", "unknowns"] as const;
-
-const VERDICTS: Readonly<Record<ConvergenceQuantity["verdict"], string>> = {
-  asymptotic: "the order has settled",
-  unsettled: "not yet seen to be asymptotic",
-  rounding: "at rounding",
-  stalled: "does not converge",
-};
 
 function levelTable({ levels }: Convergence): string {
   const sizes = SIZES.filter((size) => levels[0][size] !== undefined);
@@ -61,22 +55,26 @@ export const convergeCommand: CommandSpec<
     countOption("--levels <count>", "how many runs, the given problem first (default: 4)", 3),
     countOption("--step-factor <number>", "how many times more steps each level takes (default: 2)", 2),
     setOption(),
-    new Option("--out <folder>", "write convergence.csv"),
+    new Option("--out <folder>", "write convergence.csv and report.html"),
   ],
   examples: ["converge ring.yaml --levels 3", "converge ring.yaml --refine time --out results"],
   async run([file], flags, control) {
-    const [{ loadWithSettings }, { converge, labelOf }, files, { csvLine }] = await Promise.all([
-      import("../load-problem.js"),
-      import("../../study/converge.js"),
-      import("../../io/files.js"),
-      import("../../io/csv-text.js"),
-    ]);
+    const [{ loadWithSettings }, { converge, labelOf }, files, { csvLine }, { reportIn }, { convergePage }] =
+      await Promise.all([
+        import("../load-problem.js"),
+        import("../../study/converge.js"),
+        import("../../io/files.js"),
+        import("../../io/csv-text.js"),
+        import("../report-file.js"),
+        import("../../report/pages/converge.js"),
+      ]);
     const problem = await loadWithSettings(file, flags);
     const path = flags.out === undefined ? undefined : join(flags.out, "convergence.csv");
     if (path) {
       files.checkNotAnInput(path, problem.files);
       new files.PendingFile(path).discard();
     }
+    const report = reportIn(flags.out, problem.files);
     const { refine, levels, stepFactor } = flags;
     const study = await converge(problem, { ...control, refine, levels, stepFactor });
     if (path)
@@ -84,6 +82,7 @@ export const convergeCommand: CommandSpec<
         path,
         Array.from(tableRows(study), (row) => csvLine(row)),
       );
+    await report?.write(convergePage(problem, study));
     return {
       warnings: study.warnings,
       json: () => ({ ...study }),
@@ -93,7 +92,7 @@ export const convergeCommand: CommandSpec<
           assignments(study.parameters),
           `Refined in ${study.refined === "both" ? "space and time" : study.refined}:\n${levelTable(study)}`,
           ...study.quantities.map((quantity) => quantityText(quantity, labelOf(quantity), study.isSpectral)),
-          path && `Written to ${path}`,
+          path && `Written to ${path}, with ${report?.path}`,
         ),
     };
   },

@@ -79,7 +79,10 @@ export const sweepCommand: CommandSpec<SweepFlags> = {
     countOption("--samples <count>", "a Latin hypercube of so many points"),
     countOption("--seed <number>", "another hypercube"),
     new Option("--points <file>", "a CSV file with a column for each parameter"),
-    new Option("--out <folder>", "keep the results and table.csv; the same command then does only what is missing"),
+    new Option(
+      "--out <folder>",
+      "keep the results, table.csv and report.html; the same command then does only what is missing",
+    ),
     new Option("--all-times", "a row for every time, and not only the last"),
     new Option("--fields", "write each point's last fields for ParaView"),
     countOption("--every <steps>", "with --fields, also every so many steps"),
@@ -110,9 +113,17 @@ export const sweepCommand: CommandSpec<SweepFlags> = {
     const result = await sweep(problem, { ...flags, ...control, grid, slurm });
     const { points, solved, reused, failed, seconds } = result;
     const tally = `${solved} solved, ${reused} found in the folder, ${failed} failed`;
+    const warnings = [...result.warnings, ...failureWarnings(result)];
+    if (out !== undefined) {
+      const [{ ReportFile }, { sweepPage }] = await Promise.all([
+        import("../report-file.js"),
+        import("../../report/pages/sweep.js"),
+      ]);
+      await new ReportFile(out, problem.files).write(sweepPage(problem, result, warnings));
+    }
     return {
       failed: failed > 0,
-      warnings: [...result.warnings, ...failureWarnings(result)],
+      warnings,
       json: () => ({
         ...{ solved, reused, failed },
         points: points.map(({ times, outputs, widths, ...rest }) => ({
@@ -128,7 +139,7 @@ export const sweepCommand: CommandSpec<SweepFlags> = {
               problem.title,
               `${counted(points.length, "point")} in ${duration(seconds.total)}: ${tally}`,
               preview(tableRows(points)),
-              `Written to ${join(out, "table.csv")}`,
+              `Written to ${join(out, "table.csv")}, with ${join(out, "report.html")}`,
             ),
     };
   },

@@ -53,7 +53,7 @@ function explore(model: ReducedModel, main: HTMLElement): void {
       fields?.show(scrubber.index);
       outputs?.show({ values: { ...values }, answer, scan });
       const norm = model.norm === "l2" ? "L²" : model.norm;
-      accuracy.textContent = `Relative error ${errorWord(answer.certified)} ${digits(answer.bound, 3)} (${norm} norm)`;
+      accuracy.textContent = `Relative error ${errorWord(answer.certified)}:\n${digits(answer.bound, 3)} in the ${norm} norm`;
       warn([...model.warnings, ...answer.warnings]);
       main.classList.remove("stale");
     } catch (error) {

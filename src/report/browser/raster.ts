@@ -97,7 +97,7 @@ export class Raster {
       const along = Math.abs(points[b] - points[a]) >= Math.abs(points[b + 1] - points[a + 1]) ? 0 : 1;
       const [from, to] = [points[a + along], points[b + along]];
       const end = Math.min(Math.max(from, to), along ? this.height : this.width);
-      for (let major = Math.max(0, Math.round(Math.min(from, to))); major + 0.5 < end; major++) {
+      for (let major = Math.max(0, Math.ceil(Math.min(from, to) - 0.5)); major + 0.5 < end; major++) {
         const share = (major + 0.5 - from) / (to - from);
         const across = points[a + 1 - along] + share * (points[b + 1 - along] - points[a + 1 - along]) - 0.5;
         const depth = points[a + 2] + share * (points[b + 2] - points[a + 2]);

@@ -6,13 +6,20 @@ import { pageHeader } from "./theme.js";
 import { Viewer } from "./viewer.js";
 
 function filmView(film: Film): HTMLElement {
-  const { axis, labels, frames, isUnrelated } = film;
+  const { axis, labels, frames, isUnrelated, note } = film;
   const viewer = new Viewer(film, frames, isUnrelated);
   const show = (): void => viewer.show(frames[scrubber.index]);
   const scrubber = new Scrubber(axis, frames.length, isUnrelated ? 0 : frames.length - 1, (k) => labels[k], show);
   show();
   const caption = frames.length === 1 && labels[0] && element("p", { class: "caption" }, labels[0]);
-  return element("div", { class: "film" }, caption, scrubber.root, viewer.root);
+  return element(
+    "div",
+    { class: "film" },
+    caption,
+    scrubber.root,
+    viewer.root,
+    note && element("p", { class: "note" }, note),
+  );
 }
 
 function blockView(block: Block): HTMLElement {
