@@ -1,7 +1,7 @@
 import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
 import { TIME } from "../expression/tree.js";
-import { column, type DenseMatrix, denseMatrix, type ExplicitMatrix } from "../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix } from "../linalg/matrix.js";
 import { delayAt } from "../model/memory.js";
 import { isStatic, type Model, timeOperatorsOf } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
@@ -15,35 +15,13 @@ import type { Subject } from "../reduce/projection/offline/level.js";
 import { Library, type Packed } from "../reduce/projection/offline/library.js";
 import { isConstraint } from "../reduce/projection/offline/supremizers.js";
 import { Sampler } from "../reduce/sampling.js";
-import type { Discretization, Picture } from "../space/discretization.js";
-import { countUp } from "../space/indices.js";
-import { secondFieldOf } from "../space/mixed/second-field.js";
 import { randomNumbers } from "../support/random.js";
+import type { Target } from "./reduce-projection-target.js";
 
 /** Snapshots and data are resolved to these shares of the tolerance. */
 const [SNAPSHOT_SHARE, DATA_SHARE] = [1e-3, 1e-2];
 const FINEST = 1e-13;
 const DRAWN = 48;
-
-function firstColumnOf(matrix: ExplicitMatrix): number {
-  if (matrix.kind === "sparse") return matrix.columnIndex.reduce((a, b) => Math.min(a, b), matrix.columns);
-  return Math.floor(matrix.values.findIndex((value) => value !== 0) / matrix.rows);
-}
-
-/** The free unknowns that get a basis of their own: those of each unknown, and the second field of a mixed method. */
-function fieldsOf({ arrays, unknowns }: Problem, discretization: Discretization, picture?: Picture): Int32Array[] {
-  const { size } = discretization.model;
-  const second = secondFieldOf(discretization)?.indices ?? new Int32Array(0);
-  const lengthBefore = (field: number): number =>
-    countUp(field).reduce((sum, f) => sum + (arrays?.lengthOf(f) ?? 0), 0);
-  const firsts = picture
-    ? picture.fields.map(({ components }) => Math.min(...components.map(firstColumnOf)))
-    : unknowns.map(({ fields }) => lengthBefore(fields[0]));
-  const starts = [...new Set([0, ...firsts])].filter((start) => start >= 0 && start < size).sort((a, b) => a - b);
-  const isSecond = new Set(second);
-  const ranges = starts.map((start, k) => countUp(starts[k + 1] ?? size).subarray(start));
-  return [...ranges.map((range) => range.filter((i) => !isSecond.has(i))), second].filter(({ length }) => length > 0);
-}
 
 function surveyOf(
   problem: Problem,
@@ -110,28 +88,26 @@ function extrasOf({ initial, history }: Model, library: Library, length: number)
 /** The model with all of its data split, and an empty library for its runs. */
 export async function subjectOf(
   problem: Problem,
-  discretization: Discretization,
+  target: Target,
   { tolerance, deim }: ReduceOptions & { tolerance: number },
-  { times, picture, pause }: { times: Float64Array; picture?: Picture; pause(): Promise<void> },
+  { times, pause }: { times: Float64Array; pause(): Promise<void> },
 ): Promise<{ subject: Subject; extras: Packed[] }> {
-  const survey = surveyOf(problem, discretization.model, times, Math.max(FINEST, DATA_SHARE * tolerance), pause);
-  const model = await withSplitSources(discretization.model, times, survey);
+  const { gram, fields, multiplier, extended } = target;
+  const options = deimOptionsOf(deim);
+  const survey = surveyOf(problem, target.model, times, Math.max(FINEST, DATA_SHARE * tolerance), pause);
+  const model = await withSplitSources(target.model, times, survey);
   const interpolated: InterpolatedTerm[] = [];
   for (const term of model.unsplitTerms)
     interpolated.push({ term, interpolant: await interpolate(term.coefficients ?? [], survey) });
-  const gram = discretization.l2Product();
-  const fields = fieldsOf(problem, discretization, picture);
   const resolution = Math.max(FINEST, SNAPSHOT_SHARE * tolerance);
   const library = new Library(model.size, fields, gram, boundaryShapes(model), resolution);
   const start: Bindings = { ...bindParameters(problem.parameters), [TIME]: 0 };
-  const second = secondFieldOf(discretization);
   const isMultiplier = fields.map(
-    (indices) =>
-      fields.length > 1 && (indices === second?.indices ? second.isMultiplier : isConstraint(model, indices, start)),
+    (indices) => fields.length > 1 && (indices === multiplier || isConstraint(model, indices, start)),
   );
   const isSteady = !problem.time || isStatic(model);
   return {
-    subject: { model, interpolated, gram, library, isMultiplier, isSteady, deim: deimOptionsOf(deim), pause },
+    subject: { model, interpolated, gram, library, isMultiplier, isSteady, extended, deim: options, pause },
     extras: isSteady ? [] : extrasOf(model, library, gram.rows),
   };
 }

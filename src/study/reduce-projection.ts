@@ -11,7 +11,6 @@ import { projection, projectionBody } from "../reduce/projection/family.js";
 import { refuseGeneral } from "../reduce/projection/offline/galerkin.js";
 import { basesOf } from "../reduce/projection/offline/level.js";
 import { searchModel } from "../reduce/projection/offline/search.js";
-import { withOrders } from "../reduce/projection/run.js";
 import { centralDifferences, PORTABLE_SCHEMES } from "../reduce/projection/schemes.js";
 import { SAMPLINGS, Sampler } from "../reduce/sampling.js";
 import type { Discretization } from "../space/discretization.js";
@@ -23,6 +22,8 @@ import { evenTimes, SMALLEST_TOLERANCE } from "../time/grid.js";
 import { type Plan, planRun, planSolve } from "./plan.js";
 import { runFull } from "./reduce-projection-runs.js";
 import { subjectOf } from "./reduce-projection-subject.js";
+import { targetOf } from "./reduce-projection-target.js";
+import { twoGridTarget } from "./reduce-projection-two-grid.js";
 import type { Reducer, Trial, Truth } from "./reducer.js";
 
 const SEED = 0x5eed;
@@ -42,9 +43,11 @@ function isBeyondBounds({ unsplitTerms, load, prescribed, initial, outputs }: Mo
 export function unlessBeyondBounds(reducer: Reducer): Reducer {
   return {
     ...reducer,
-    objection: (problem, model, options) =>
-      reducer.objection(problem, model, options) ??
-      (isBeyondBounds(model) ? "its bound takes only data that split, and no energy among the outputs" : undefined),
+    objection(problem, model, options) {
+      if (problem.time?.points) return "it reports at every step, and not at given points";
+      if (isBeyondBounds(model)) return "its bound takes only data that split, and no energy among the outputs";
+      return reducer.objection(problem, model, options);
+    },
   };
 }
 
@@ -96,7 +99,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
     throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
   for (const measurement of model.outputs.measurements) refuseGeneral(measurement);
   const { tolerance = 1e-4, modes: cap = MOST_MODES } = options;
-  const typical = withOrders(model, bindParameters(problem.parameters));
+  const typical = discretize(problem, bindParameters(problem.parameters)).model;
   const plan = (problem.time?.points ? planSolve : planRun)(problem, typical);
   const times = plan.points ?? plan.times;
   const stepping = steppingOf(problem, model, plan, tolerance);
@@ -104,12 +107,10 @@ async function build(problem: Problem, discretization: Discretization, options: 
   const pause = pacer({ signal: options.signal }).bind(undefined, { stage: "", done: 0 });
   await pace({ stage: "splitting the data", done: 0 });
   const picture = discretization.picture();
-  const { subject, extras } = await subjectOf(
-    problem,
-    discretization,
-    { ...options, tolerance },
-    { times: plan.times, picture, pause },
-  );
+  const plain = targetOf(problem, discretization, plan, picture);
+  const isTwoGrid = problem.nonlinear.method === "two-grid" && model.nonlinear;
+  const target = isTwoGrid ? twoGridTarget(problem, discretization, plain, plan) : plain;
+  const { subject, extras } = await subjectOf(problem, target, { ...options, tolerance }, { times: plan.times, pause });
   const { answering, richer, embedding, floors, bound, runs } = await searchModel({
     subject,
     stepping,
@@ -118,8 +119,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
     cap,
     extras,
     ...samplesOf(problem, options, times.length === 1),
-    solve: (parameters) =>
-      subject.library.take(parameters, (see) => runFull({ problem, parameters, open: discretization, see, pause })),
+    solve: (parameters) => subject.library.take(parameters, (see) => target.run(parameters, see, pause)),
     pace,
   });
   const modes = answering.model.size;
@@ -131,6 +131,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
     );
   }
   const { formulas } = model.outputs;
+  const { whole } = basesOf(subject, answering.axes);
   return {
     unknowns: model.size,
     modes,
@@ -142,8 +143,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
     parameters: model.parameters,
     times,
     body: projectionBody({ times, stepping, formulas, answering: answering.model, richer, embedding, floors }),
-    fields:
-      options.fields === false ? undefined : constantly({ basis: basesOf(subject, answering.axes).whole, picture }),
+    fields: options.fields === false ? undefined : constantly({ basis: target.shown?.(whole) ?? whole, picture }),
   };
 }
 

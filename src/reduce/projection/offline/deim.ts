@@ -7,7 +7,7 @@ import { column, type DenseMatrix, denseMatrix, fromColumns } from "../../../lin
 import { scatter } from "../../../space/discretize/nonlinear/kernels.js";
 import type { Input, Output, Part } from "../../../space/discretize/nonlinear/part.js";
 import { Sweep } from "../../../space/discretize/nonlinear/sweep.js";
-import type { PointwiseTerms } from "../../../space/discretize/nonlinear/terms.js";
+import { isPointwise, type PointwiseTerms } from "../../../space/discretize/nonlinear/terms.js";
 import { countUp, pick } from "../../../space/indices.js";
 import type { Taps } from "../../../space/stations.js";
 import { identity } from "../../offline/projection.js";
@@ -128,11 +128,11 @@ class Integrand {
   private at(points: Int32Array, weights: DenseMatrix): SampledTerm {
     const { part, terms, bases } = this;
     const { expression } = this.output;
-    const reactions: Partial<PointwiseTerms> | undefined = terms.byReaction?.reactions;
+    const reactions = terms.byReaction?.reactions;
     const isUsed = ({ symbol }: Pick<Input, "symbol">): boolean => expression.symbols.has(symbol);
     return {
       expression,
-      isReaction: reactions?.parts?.includes(part) ?? false,
+      isReaction: isPointwise(reactions) && reactions.parts.includes(part),
       inputs: part.inputs.filter(isUsed).map((input) => ({
         symbol: input.symbol,
         operand: terms.operandOf(input),

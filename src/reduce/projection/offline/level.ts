@@ -5,7 +5,7 @@ import { product } from "../../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, type Matrix } from "../../../linalg/matrix.js";
 import type { Model } from "../../../model/model.js";
 import type { Source } from "../../../model/source.js";
-import type { PointwiseTerms } from "../../../space/discretize/nonlinear/terms.js";
+import { isPointwise } from "../../../space/discretize/nonlinear/terms.js";
 import { countUp } from "../../../space/indices.js";
 import { InputError } from "../../../support/errors.js";
 import { randomNumbers } from "../../../support/random.js";
@@ -36,6 +36,8 @@ export interface Subject {
   readonly isMultiplier: readonly boolean[];
   /** Whether the initial state is only a guess. */
   readonly isSteady: boolean;
+  /** Whole states, with the further rows that the nonlinear terms read. */
+  extended?(states: DenseMatrix): DenseMatrix;
   /** Absent if every point of the nonlinear terms is to be kept. */
   readonly deim?: DeimOptions;
   pause(): Promise<void>;
@@ -91,12 +93,17 @@ async function sampledOf(
 ): Promise<SampledTerm[]> {
   const { nonlinear } = subject.model;
   if (!nonlinear) return [];
-  if (!("parts" in nonlinear)) throw new InputError(`the term ${nonlinear.description} cannot be reduced`);
+  if (!isPointwise(nonlinear)) throw new InputError(`the term ${nonlinear.description} cannot be reduced`);
   const examples = subject.deim
     ? examplesOf(runs, axes, nonlinear.reads.length, Math.min(0.03, SHAKE * threshold))
     : [];
   const training = { examples, threshold: Math.max(1e-12, DEIM_SHARE * threshold), pause: subject.pause };
-  return sampleTerms(nonlinear as PointwiseTerms, bases, training, subject.deim);
+  return sampleTerms(
+    nonlinear,
+    { ...bases, whole: subject.extended?.(bases.whole) ?? bases.whole },
+    training,
+    subject.deim,
+  );
 }
 
 /** The mean of the first states, from which a steady iteration starts within reach of the examples. */
