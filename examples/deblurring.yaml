@@ -11,9 +11,9 @@ define:
   panes: abs(abs(x - 50) - 13) < 6.5 and abs(y - 51) < 7.5 and abs(abs(x - 50) - 13) > 0.5 and abs(y - 51) > 0.5
   fence: x > 88 and y > 12 and y < 40 and sin(0.8*x) > 0.2
 initial:
-  u: if(panes, 0.15, if(wall or fence or sun, 0.85, if(roof, 0.2, if(hill, 0.3, 0.55))))
+  u: if(panes or roof, 0.2, if(wall or fence or sun, 0.8, if(hill, 0.4, 0.6)))
 space: {method: fd}
 time: {end: 1, steps: 4}
 outputs: {brightness: mean(u)}
-# Rounding to 256 shades is noise of 1/(255 √12) a pixel, which has this norm over the picture.
-inverse: {noise: 0.156, guess: data}
+# The norm of what rounding to 256 shades changed.
+inverse: {noise: 0.095, guess: data}

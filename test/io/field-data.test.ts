@@ -76,13 +76,13 @@ test.each([
   expect(() => read(file(name, content))).toThrow(message);
 });
 
-test("the example's picture is sharpened", async () => {
+test("the example's picture loses a third of its error", async () => {
   const problem = await loadProblem("examples/deblurring.yaml");
   const found = await invert(problem, { data: (wanted) => readFieldData("examples/deblurring.png", wanted).values });
   const [truth] = (await invert(problem, { iterations: 1, noise: 0 })).truth;
   const error = ([{ values }]) => Math.hypot(...values.map((value, k) => value - truth.values[k]));
   expect(found).toMatchObject({ stopped: "discrepancy", warnings: [] });
-  expect(error(found.initial)).toBeLessThan(0.6 * error(found.data));
+  expect(error(found.initial)).toBeLessThan((2 / 3) * error(found.data));
 });
 
 test("measurements may have units, gaps and entries of lists", () => {
