@@ -1,7 +1,7 @@
 import type { Problem } from "../equation/problem.js";
 import { ONE } from "../expression/tree.js";
 import { fromColumns } from "../linalg/matrix.js";
-import type { Model } from "../model/model.js";
+import { isFlow, type Model } from "../model/model.js";
 import type { Discretization } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
 import { ChronopdeError } from "../support/errors.js";
@@ -29,7 +29,7 @@ function withCoarseGuess(problem: Problem, { model, setting }: Discretization, r
   const revision = joinCells(problem);
   if (!setting || !revision || setting.space.size < FEWEST_NODES) return model;
   try {
-    const coarser = problem.revised(revision);
+    const coarser = problem.revised({ ...revision, outputs: null });
     const coarse = discretize(coarser, run.parameters);
     if (!coarse.setting || coarse.model.size >= model.size) return model;
     const rough = { ...run, log: undefined, nonlinear: { ...run.nonlinear, tolerance: GUESS_TOLERANCE } };
@@ -47,7 +47,7 @@ function withCoarseGuess(problem: Problem, { model, setting }: Discretization, r
 
 /** A steady flow needs continuation, which costs little on a coarse mesh. Each finer one then takes a few iterations. */
 export const coarseStart: Route = ({ problem, discretization, run }) => {
-  const { nonlinear, terms } = discretization.model;
-  if (problem.time || !nonlinear || !terms.some(({ isConstraint }) => isConstraint)) return undefined;
+  const { model } = discretization;
+  if (problem.time || !model.nonlinear || !isFlow(model)) return undefined;
   return steady.states(withCoarseGuess(problem, discretization, run), run);
 };

@@ -1,13 +1,17 @@
 import { NORMALS } from "../../equation/symbols.js";
 import { add, type Expression, multiply, negate, symbol } from "../../expression/tree.js";
+import { cellAddress } from "../../geometry/cell-map.js";
 import { differenceOfFacets, unionOfFacets } from "../../geometry/facets.js";
-import type { Facets } from "../../geometry/mesh.js";
+import { type Facets, type Mesh, pointCount } from "../../geometry/mesh.js";
+import { pointsPerCell } from "../../geometry/reference-cell.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { sparseTranspose } from "../../linalg/sparse/matrix.js";
 import { kroneckerTranspose } from "../../linalg/tensor/kronecker.js";
 import { InputError } from "../../support/errors.js";
-import { VALUE } from "../space.js";
+import { delegate } from "../delegate.js";
+import { LagrangeSpace } from "../fe/lagrange.js";
+import { type Support, VALUE } from "../space.js";
 import { assembleBlocks, assembleLoad, type Entry, type LinearForms, residualEntries, sortedForms } from "./forms.js";
 import type { FunctionalEntry, Measurements } from "./measurements.js";
 import { testedTerms } from "./nonlinear/tested.js";
@@ -93,14 +97,52 @@ function balancesOf(setting: Setting, field: number, side: Facets): Balance[] {
   return [unheld, balance([...residual, neighbours], testFunction)];
 }
 
+/** The cells that share a point with a cell on a side. */
+function cellsNear(mesh: Mesh, side: Facets): Int32Array {
+  const isNear = new Uint8Array(pointCount(mesh));
+  for (const cell of side.cells) {
+    const { block, index } = cellAddress(mesh, cell);
+    const width = pointsPerCell(block);
+    for (let k = 0; k < width; k++) isNear[block.nodes[index * width + k]] = 1;
+  }
+  const cells: number[] = [];
+  let first = 0;
+  for (const block of mesh.blocks) {
+    const width = pointsPerCell(block);
+    for (let k = 0; k < block.nodes.length; k++) {
+      const cell = first + Math.floor(k / width);
+      if (isNear[block.nodes[k]] && cells.at(-1) !== cell) cells.push(cell);
+    }
+    first += block.count;
+  }
+  return Int32Array.from(cells);
+}
+
+/** A Lagrange function of a side vanishes away from it, so the rest of the mesh need not be assembled. */
+function nearSide(setting: Setting, side: Facets): Setting {
+  const { space } = setting;
+  if (!(space instanceof LagrangeSpace)) return setting;
+  const cells = cellsNear(space.mesh, side);
+  const near = <Where extends Support>(where: Where): Where => (where.facets ? where : { ...where, cells });
+  return {
+    ...setting,
+    space: {
+      ...delegate(space),
+      operator: (integrals, bindings) => space.operator(integrals.map(near), bindings),
+      stations: (support, ...rest) => space.stations(near(support), ...rest),
+    },
+  };
+}
+
 /** The flux of a field through a side, in terms of measurements. */
 export function measuredFlux(setting: Setting, field: number, side: Facets, measurements: Measurements): Expression {
   const parts = balancesOf(setting, field, side).map(({ entries, testFunction }) => ({
     testFunction,
     ...sortedForms(entries, setting.problem.atoms),
   }));
+  const near = nearSide(setting, side);
   return add(
-    measurements.linear(parts.flatMap((forms) => tested(setting, forms, forms.testFunction))),
-    ...parts.map(({ nonlinear, testFunction }) => testedTerms(setting, nonlinear, testFunction, measurements)),
+    measurements.linear(parts.flatMap((forms) => tested(near, forms, forms.testFunction))),
+    ...parts.map(({ nonlinear, testFunction }) => testedTerms(near, nonlinear, testFunction, measurements)),
   );
 }

@@ -34,6 +34,12 @@ function checkScheme(problem: Problem, { pressure }: Flow): void {
       hint: "For an incompressible solid, take the method mini.",
     });
   }
+  if (time?.tolerance && ["crank-nicolson", "theta"].includes(time.scheme ?? "")) {
+    throw new InputError(`the scheme ${time.scheme} cannot pick the steps of a flow, since its pressure lags`, {
+      place: placeOf("time", "scheme"),
+      hint: "Take bdf2, or give a step.",
+    });
+  }
   if (time?.scheme === undefined) return;
   const place = placeOf("time", "scheme");
   if (!SCHEMES.includes(time.scheme) || Number(time.options.theta) < 0.5) {
@@ -57,6 +63,17 @@ export function checkFlow(problem: Problem, flow: Flow): void {
   const name = atoms.fields[flow.pressure];
   checkSpace(problem);
   checkScheme(problem, flow);
+  if (problem.accelerate)
+    throw new InputError("a flow cannot be accelerated", {
+      place: placeOf("accelerate"),
+      hint: "Leave accelerate out.",
+    });
+  if ((problem.space.initial ?? "interpolate") !== "interpolate") {
+    throw new InputError("the initial values of a flow cannot be projected", {
+      place: placeOf("space", "initial"),
+      hint: "Leave this out. The first step takes away their divergence.",
+    });
+  }
   if (holds(problem, [...flow.gradient, ...flow.divergence], () => true)) {
     throw new InputError(`the factors of grad(${name}) and of the divergence cannot depend on the unknowns`, {
       place: placeOf("equation"),

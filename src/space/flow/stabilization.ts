@@ -66,9 +66,11 @@ export function stabilizationWeight(setting: Setting, flow: Flow, sampling: Samp
 
 /** ∫ (p − p̄)(q − q̄), where the bar is the mean over each cell. */
 export function fluctuationMatrix(space: Space): SparseMatrix {
-  const [rows, columns, values]: number[][] = [[], [], []];
-  for (const { pointsPerCell, measure, trial } of space.stations?.({}, [VALUE], []) ?? []) {
-    const { width, dofs, weights, starts, step } = trial(VALUE);
+  const groups = (space.stations?.({}, [VALUE], []) ?? []).map((group) => ({ ...group, ...group.trial(VALUE) }));
+  const count = groups.reduce((sum, { dofs, width }) => sum + dofs.length * width, 0);
+  const [rows, columns, values] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
+  let filled = 0;
+  for (const { pointsPerCell, measure, width, dofs, weights, starts, step } of groups) {
     const [means, local] = [new Float64Array(width), new Float64Array(width * width)];
     for (let cell = 0; cell < starts.length; cell++) {
       let size = 0;
@@ -85,9 +87,9 @@ export function fluctuationMatrix(space: Space): SparseMatrix {
       }
       for (let i = 0; i < width; i++) {
         for (let j = 0; j < width; j++) {
-          rows.push(dofs[cell * width + i]);
-          columns.push(dofs[cell * width + j]);
-          values.push(local[i * width + j] - (means[i] * means[j]) / size);
+          rows[filled] = dofs[cell * width + i];
+          columns[filled] = dofs[cell * width + j];
+          values[filled++] = local[i * width + j] - (means[i] * means[j]) / size;
         }
       }
     }

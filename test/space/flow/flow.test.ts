@@ -121,30 +121,28 @@ describe("a steady flow", () => {
 });
 
 describe("a flow in time", () => {
-  test.each([
-    { steps: 10 },
-    { steps: 10, scheme: "crank-nicolson" },
-    { steps: 40, scheme: "theta", theta: 0.6 },
-    { tolerance: 1e-3 },
-  ])("follows the vortex of Taylor and Green with %o", async (time) => {
-    const { error = {}, outputs } = await run({
-      domain: {
-        ...SQUARE,
-        rectangle: [
-          [0, "2*pi"],
-          [0, "2*pi"],
-        ],
-        cells: 24,
-      },
-      define: { ue: ["sin(x)*cos(y)*exp(-0.1*t)", "-cos(x)*sin(y)*exp(-0.1*t)"] },
-      ...{ boundary: { "left, right, bottom, top": "periodic" }, initial: { u: "ue" }, time: { end: 1, ...time } },
-      exact: { u: "ue", p: "(cos(2*x) + cos(2*y))/4*exp(-0.2*t)" },
-    });
-    // The norms of the two are 4.0 and 1.3.
-    expect(error.u.l2).toBeLessThan(0.08);
-    expect(error.p.l2).toBeLessThan(0.08);
-    expect(outputs.level.at(-1)).toBeCloseTo(0, 10);
-  });
+  test.each([{ steps: 10 }, { steps: 10, scheme: "crank-nicolson" }, { steps: 40, scheme: "theta", theta: 0.6 }])(
+    "follows the vortex of Taylor and Green with %o",
+    async (time) => {
+      const { error = {}, outputs } = await run({
+        domain: {
+          ...SQUARE,
+          rectangle: [
+            [0, "2*pi"],
+            [0, "2*pi"],
+          ],
+          cells: 24,
+        },
+        define: { ue: ["sin(x)*cos(y)*exp(-0.1*t)", "-cos(x)*sin(y)*exp(-0.1*t)"] },
+        ...{ boundary: { "left, right, bottom, top": "periodic" }, initial: { u: "ue" }, time: { end: 1, ...time } },
+        exact: { u: "ue", p: "(cos(2*x) + cos(2*y))/4*exp(-0.2*t)" },
+      });
+      // The norms of the two are 4.0 and 1.3.
+      expect(error.u.l2).toBeLessThan(0.08);
+      expect(error.p.l2).toBeLessThan(0.08);
+      expect(outputs.level.at(-1)).toBeCloseTo(0, 10);
+    },
+  );
 
   test("settles without a flicker under crank-nicolson, from a start that is not free of divergence", async () => {
     const stokes = {
@@ -167,6 +165,9 @@ test.each<[RegExp, object]>([
   [/parabolic cannot keep/, { time: { end: 1, steps: 2, scheme: "parabolic" } }],
   [/flows in and what flows out differ by 1.00/, { boundary: { left: "u = [1, 0]", rest: "u = 0" } }],
   [/no value where the velocity is given/, { boundary: { rest: ["u = 0", "p = 0"] } }],
+  [/cannot be accelerated/, { time: { end: 1, steps: 2 }, accelerate: { tolerance: 1e-3 } }],
+  [/cannot be projected/, { space: { initial: "l2" } }],
+  [/cannot pick the steps/, { time: { end: 1, tolerance: 0.1, scheme: "crank-nicolson" } }],
   [/has no flux/, { outputs: { leak: "flux(p, top)" } }],
   [/cannot take dtt/, { equation: ["dtt(u) + grad(p) = lap(u)", "div(u) = 0"] }],
   [
