@@ -3,12 +3,13 @@
 import type { Problem } from "../../equation/problem.js";
 import { type Sampling, sample } from "../../equation/signs.js";
 import { diffusionOf } from "../../equation/weak-form.js";
-import { constant, divide, type Expression, isZero, multiply, subtract, TIME } from "../../expression/tree.js";
+import { constant, divide, type Expression, isZero, multiply, ONE, subtract, TIME } from "../../expression/tree.js";
 import { extentOf } from "../../geometry/extent.js";
 import type { SparseMatrix } from "../../linalg/matrix.js";
-import { fromTriplets } from "../../linalg/sparse/matrix.js";
+import { toSparse } from "../../linalg/sparse/build.js";
 import type { Setting } from "../discretize/setting.js";
 import { type Space, VALUE } from "../space.js";
+import type { Stations, Taps } from "../stations.js";
 import { type Flow, slopeBy, valuesOf } from "./recognize.js";
 
 const meanOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -64,35 +65,46 @@ export function stabilizationWeight(setting: Setting, flow: Flow, sampling: Samp
   return factors / Math.max(viscosity, density && density * stirringOf(setting, flow, density, sampling));
 }
 
-/** ∫ (p − p̄)(q − q̄), where the bar is the mean over each cell. */
-export function fluctuationMatrix(space: Space): SparseMatrix {
-  const groups = (space.stations?.({}, [VALUE], []) ?? []).map((group) => ({ ...group, ...group.trial(VALUE) }));
-  const count = groups.reduce((sum, { dofs, width }) => sum + dofs.length * width, 0);
-  const [rows, columns, values] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
-  let filled = 0;
-  for (const { pointsPerCell, measure, width, dofs, weights, starts, step } of groups) {
-    const [means, local] = [new Float64Array(width), new Float64Array(width * width)];
-    for (let cell = 0; cell < starts.length; cell++) {
-      let size = 0;
-      means.fill(0);
-      local.fill(0);
-      for (let q = 0, at = starts[cell]; q < pointsPerCell; q++, at += step) {
-        const share = measure[cell * pointsPerCell + q];
-        size += share;
-        for (let i = 0; i < width; i++) {
-          const part = share * weights[at + i];
-          means[i] += part;
-          for (let j = 0; j < width; j++) local[i * width + j] += part * weights[at + j];
-        }
-      }
-      for (let i = 0; i < width; i++) {
-        for (let j = 0; j < width; j++) {
-          rows[filled] = dofs[cell * width + i];
-          columns[filled] = dofs[cell * width + j];
-          values[filled++] = local[i * width + j] - (means[i] * means[j]) / size;
-        }
-      }
+/** Writes the integrals of a cell's functions, and returns the cell's size. */
+function integrateCell(
+  { pointsPerCell, measure }: Stations,
+  taps: Taps,
+  cell: number,
+  integrals: Float64Array,
+): number {
+  const { width, weights, starts, step } = taps;
+  let size = 0;
+  integrals.fill(0);
+  for (let q = 0; q < pointsPerCell; q++) {
+    const share = measure[cell * pointsPerCell + q];
+    size += share;
+    for (let i = 0; i < width; i++) integrals[i] += share * weights[starts[cell] + q * step + i];
+  }
+  return size;
+}
+
+/** matrix −= v vᵀ/size, where v has its entries at `dofs[first]` and after. */
+function subtractOuter(matrix: SparseMatrix, dofs: Int32Array, first: number, v: Float64Array, size: number): void {
+  const { rowStart, columnIndex, values } = matrix;
+  for (let i = 0; i < v.length; i++) {
+    for (let j = 0; j < v.length; j++) {
+      let entry = rowStart[dofs[first + i]];
+      while (columnIndex[entry] < dofs[first + j]) entry++;
+      values[entry] -= (v[i] * v[j]) / size;
     }
   }
-  return fromTriplets(space.size, space.size, rows, columns, values);
+}
+
+/** ∫ (p − p̄)(q − q̄), where the bar is the mean over each cell: the mass less that of the means. */
+export function fluctuationMatrix(space: Space): SparseMatrix {
+  const matrix = toSparse(space.product([{ entries: [{ test: VALUE, trial: VALUE, coefficient: ONE }] }]));
+  for (const stations of space.stations?.({}, [VALUE], []) ?? []) {
+    const taps = stations.trial(VALUE);
+    const integrals = new Float64Array(taps.width);
+    for (let cell = 0; cell < taps.starts.length; cell++) {
+      const size = integrateCell(stations, taps, cell, integrals);
+      subtractOuter(matrix, taps.dofs, cell * taps.width, integrals, size);
+    }
+  }
+  return matrix;
 }
