@@ -45,7 +45,7 @@ function aligned(chart: Chart): uPlot.AlignedData {
 function splitsOf(axis: Axis, range: Range, count: number): number[] {
   if (!axis.isLogarithmic) return ticksOf(range, count, axis.isWhole ? 1 : 0);
   const [low, high] = range;
-  if (high - low > 2.2 || (high - low > 1.8 && count < 5)) return ticksOf(range, count, 1);
+  if (high - low > 2.2 || (high - low > 1.8 && count < 3)) return ticksOf(range, count, 1);
   if (high - low < 0.8) return ticksOf([10 ** low, 10 ** high], Math.min(count, 4)).map(Math.log10);
   const decades = [0, 1, 2, 3].map((k) => Math.floor(low) + k);
   const places = decades.flatMap((decade) => [1, 2, 5].map((factor) => decade + Math.log10(factor)));
@@ -63,7 +63,7 @@ function axisOptions(axis: Axis, isUpright: boolean): uPlot.Axis {
     grid: line,
     ticks: { ...line, size: 4 },
     size: (_, labels) => (isUpright ? 14 + 7 * Math.max(4, ...(labels ?? []).map(({ length }) => length)) : 26),
-    splits: (plot, _, low, high) => splitsOf(axis, [low, high], isUpright ? plot.height / 55 : plot.width / 95),
+    splits: (plot, _, low, high) => splitsOf(axis, [low, high], isUpright ? plot.height / 50 : plot.width / 95),
     values: (_, splits) =>
       axis.isLogarithmic
         ? splits.flatMap((place) => tickLabels([Number((10 ** place).toPrecision(10))]))
@@ -89,6 +89,13 @@ function seriesOf({ label, style = "line", radius }: Curve, colour: () => string
     ...(style === "points" && { paths: () => null }),
   };
   return radius ? [curve, side, { ...side }] : [curve];
+}
+
+/** The background of a curve's mark in the legend. */
+function swatchOf({ style }: Curve, colour: string): string {
+  if (style === "points") return `radial-gradient(circle, ${colour} 3px, transparent 4px)`;
+  const middle = style === "dashed" ? "transparent" : colour;
+  return `linear-gradient(to right, ${colour} 40%, ${middle} 40% 60%, ${colour} 60%) center / 100% 2px no-repeat`;
 }
 
 /** A chart that can be given new curves quickly. */
@@ -153,9 +160,11 @@ export class ChartView {
     const value: uPlot.Series.Value = (_, place) => (place === null ? "" : shortNumber(unplaced(x, place), 6));
     const series: uPlot.Series[] = [{ label: x.label, value }];
     const bands: uPlot.Band[] = [];
+    const swatches: string[] = [];
     for (const [k, curve] of curves.entries()) {
       const colour = (): string => curveColour(curve.colour ?? k);
       if (curve.radius) bands.push({ series: [series.length + 1, series.length + 2], fill: `${colour()}40` });
+      swatches[series.length] = swatchOf(curve, colour());
       series.push(...seriesOf(curve, colour, y));
     }
     const margin = curves.some(({ style }) => style === "points" || style === "marked") ? 0.04 : 0;
@@ -171,6 +180,7 @@ export class ChartView {
         x: { time: false, range: (_, low, high) => padded(this.chart.x, low, high, margin) },
         y: { range: (_, low, high) => padded(this.chart.y, low, high, 0.06) },
       },
+      legend: { markers: { width: 0, fill: (_, k) => swatches[k] } },
       cursor: { y: false, points: { show: false } },
       hooks: { draw: [() => this.mark()] },
     };

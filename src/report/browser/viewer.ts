@@ -89,7 +89,7 @@ export class Viewer {
       quantity &&
       `${label} from ${rangeOf(values)
         .map((end) => shortNumber(end))
-        .join(" to ")}.`;
+        .join(" to ")}${dimension === 3 ? " on the surface and the cut" : ""}.`;
     const { note, ...geometry } = this.geometry(longest);
     const levels = values.map((value) => (value - low) / (high - low));
     this.stage.draw({ ...geometry, shell: shells[Number(isCut)], levels, palette: this.palette, hasEdges });

@@ -5,7 +5,7 @@ import { digits, duration } from "../../support/wording.js";
 import type { Axis, Chart, Curve, Page } from "../content.js";
 import { chart, facts, page, problemSection, someCharts, table } from "./parts.js";
 
-/** What the levels change. Except for a degree it halves from each to the next, so that a slope is an order. */
+/** What the levels change. Against a spacing or a step, a slope is an order. */
 function abscissa({ refined, isSpectral, levels }: Convergence): { axis: Axis; x: Float64Array } {
   if (isSpectral)
     return { axis: { label: "degree", isWhole: true }, x: Float64Array.from(levels, ({ degree }, k) => degree ?? k) };
@@ -20,11 +20,11 @@ function abscissa({ refined, isSpectral, levels }: Convergence): { axis: Axis; x
 
 function slopes(study: Convergence, quantity: ConvergenceQuantity): Chart {
   const { axis, x } = abscissa(study);
-  const { errors, isEstimate, verdict } = quantity;
+  const { errors, orders, isEstimate, verdict } = quantity;
   const label = isEstimate ? "error estimate" : "error";
   const curves: Curve[] = [{ label, x, y: Float64Array.from(errors), style: "marked" }];
   const last = x.length - 1;
-  const slope = Math.log(errors[last - 1] / errors[last]) / Math.log(x[last - 1] / x[last]);
+  const slope = (orders[last] ?? Number.NaN) / Math.log2(x[last - 1] / x[last]);
   if (!study.isSpectral && Number.isFinite(slope) && verdict !== "rounding") {
     const y = x.map((size) => 0.6 * errors[last] * (size / x[last]) ** slope);
     curves.push({ label: `slope ${slope.toFixed(2)}`, x, y, style: "dashed", colour: 7 });

@@ -74,7 +74,7 @@ export function problemSection({ recipe }: Problem): Section {
     const document = new Document(Object.fromEntries(part), { aliasDuplicateObjects: false });
     visit(document, {
       Seq(_, list, path) {
-        list.flow = path.length > 3;
+        list.flow = path.length > 3 || list.items.every((item) => String(item).length < 12);
       },
     });
     const whole = document.toString({ lineWidth: 0, flowCollectionPadding: false }).trimEnd();

@@ -54,10 +54,15 @@ function comparison({ times }: ReducedModel, { points, certified }: CheckResult)
   );
   const worst = points.reduce((most, point) => (point.error > most.error ? point : most));
   if (times.length < 2 || worst.stateErrors.length !== times.length) return [scatter];
-  const course = chart("Over time, at the worst sample", { label: "t" }, { label: "error", isLogarithmic: true }, [
-    { label: word, x: times, y: worst.stateBounds },
-    { label: "true error", x: times, y: worst.stateErrors },
-  ]);
+  const course = chart(
+    "Over time, at the worst sample",
+    { label: "t" },
+    { label: "absolute error", isLogarithmic: true },
+    [
+      { label: word, x: times, y: worst.stateBounds },
+      { label: "true error", x: times, y: worst.stateErrors },
+    ],
+  );
   return [scatter, course];
 }
 
