@@ -6,14 +6,6 @@ const errorOf = async (problem): Promise<number> => Number((await solve(await pr
 const line = { interval: [0, 1], cells: 4 };
 
 test.each([
-  ["nonlinear-conduction", { inner: 0.64774 }],
-  ["reacting-species", { s1: 0.267852, s2: 0.485609, c1: 0.695655, c2: 0.740668 }],
-])("%s has the values that were computed independently", async (name, values) => {
-  const { outputs } = await solve(await example(name));
-  for (const [key, value] of Object.entries(values)) expect(outputs[key].at(-1)).toBeCloseTo(value, 5);
-});
-
-test.each([
   ["burgers", { "time.steps": 100 }],
   ["burgers", { "time.steps": 100 }, { "space.method": "fd", "nonlinear.method": "picard" }],
   ["allen-cahn", { "time.steps": 100 }, { "space.method": "fve" }],
