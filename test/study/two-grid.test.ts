@@ -136,7 +136,7 @@ describe("set-up", () => {
     [{ time: { end: 1, tolerance: 1e-3 } }, 4, /given steps/],
     [{ time: { end: 1, steps: 10, scheme: "heun" } }, 4, /do not fit the scheme heun/],
     [{}, undefined, /need the key "coarse"/],
-    [{}, 0, /nonlinear.coarse/],
+    [{}, 0, /a whole number, 1 or more/],
     [{}, [4, 4], /on the coarse grid/],
     [{}, "missing.msh", /missing.msh/],
     [{}, "examples/meshes/ring.msh", /same dimension/],

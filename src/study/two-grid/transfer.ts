@@ -2,7 +2,6 @@ import { intervalAt } from "../../geometry/grid-lines.js";
 import type { Solver } from "../../linalg/algebra.js";
 import { column, type DenseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
-import { sparseProduct, toSparse } from "../../linalg/sparse/build.js";
 import { withValues } from "../../linalg/sparse/matrix.js";
 import type { Setting } from "../../space/discretize/setting.js";
 import { countUp } from "../../space/indices.js";
@@ -44,35 +43,38 @@ function multilinearRows(lines: readonly Float64Array[], { columns: count, value
 }
 
 /** Locating each point would take longer than the run, where a whole grid of the lowest degree needs no search. */
-function samplingRows({ problem, space }: Setting, points: DenseMatrix): Matrix {
+function samplingFactors({ problem, space }: Setting, points: DenseMatrix): Matrix[] {
   const { method, options } = problem.space;
   const lines = space.mesh.gridLines;
-  if (!lines || !["fd", "fe", "fve"].includes(method) || (options.degree ?? 1) !== 1) return pointRows(space, points);
-  return sparseProduct(multilinearRows(lines, points), toSparse(space.picture().rows));
+  if (!lines || !["fd", "fe", "fve"].includes(method) || (options.degree ?? 1) !== 1) return [pointRows(space, points)];
+  return [space.picture().rows, multilinearRows(lines, points)];
 }
 
 /** Interpolates the states of one discretisation in the space of another. The meshes need not be nested. */
 export class Transfer {
-  private readonly rows: Matrix;
+  /** Applied in turn, they give a function at the positions of the other space. */
+  private readonly factors: readonly { matrix: Matrix; image: Float64Array }[];
   /** Where degrees of freedom are not values: what finds them from the values at their positions. */
   private readonly collocation?: Solver;
-  private readonly values: Float64Array;
 
   constructor(
     private readonly from: Setting,
     private readonly to: Setting,
   ) {
-    const { positions, isModal, size } = to.space;
-    this.rows = samplingRows(from, positions);
-    this.values = new Float64Array(size);
+    const { positions, isModal } = to.space;
+    this.factors = samplingFactors(from, positions).map((matrix) => ({ matrix, image: new Float64Array(matrix.rows) }));
     if (isModal) this.collocation = nativeAlgebra.factorize(pointRows(to.space, positions), { method: "direct" });
   }
 
   apply(state: Float64Array): Float64Array {
-    const { from, to, values } = this;
+    const { from, to } = this;
     const result = new Float64Array(to.layout.stateSize);
     for (const field of to.problem.equations.keys()) {
-      nativeAlgebra.multiply(this.rows, from.layout.fieldOf(state, field), values);
+      let values = from.layout.fieldOf(state, field);
+      for (const { matrix, image } of this.factors) {
+        nativeAlgebra.multiply(matrix, values, image);
+        values = image;
+      }
       this.collocation?.solve(values);
       to.layout.addField(result, field, values);
     }
