@@ -1,6 +1,6 @@
 import { derivative } from "../expression/derivative.js";
 import { format } from "../expression/format.js";
-import { type Expression, isZero, multiply, operands, replace, substitute, symbol, TIME } from "../expression/tree.js";
+import { type Expression, find, multiply, operands, replace, substitute, symbol, TIME } from "../expression/tree.js";
 import { hiddenNames } from "../reduce/online/signal-names.js";
 
 /** Which part of the data oscillates. */
@@ -16,6 +16,18 @@ export interface Drive {
 
 const valueOfConstant = (expression: Expression): number =>
   expression.kind === "constant" ? expression.value : Number.NaN;
+
+/** The factor on each symbol, if the expression is linear in them and the factors are numbers. */
+function slopesOf(expression: Expression, symbols: readonly string[]): number[] | undefined {
+  // The slopes alone would not tell, since that of a step counts as zero.
+  const bends = (part: Expression): boolean =>
+    part.kind === "call" &&
+    !["add", "multiply"].includes(part.operation) &&
+    symbols.some((name) => part.symbols.has(name));
+  if (find(expression, bends)) return undefined;
+  const slopes = symbols.map((name) => valueOfConstant(derivative(expression, name)));
+  return slopes.every(Number.isFinite) ? slopes : undefined;
+}
 
 /** A signal as Σ coefficient × course in time, without its constant part. */
 function coursesOf(signal: Expression, scale = 1): { coefficient: number; course: Expression }[] {
@@ -52,11 +64,8 @@ export function driveOfName(name: string): Drive {
       const now = replace(signal, (part) =>
         part.kind === "symbol" && part.name === origin ? symbol(TIME) : undefined,
       );
-      const slopes = jets.map((jet) => derivative(now, jet));
-      // A function such as step has a slope of zero, and yet depends on the input.
-      const isHidden = jets.some((jet, k) => now.symbols.has(jet) && isZero(slopes[k]));
-      const gains = slopes.map(valueOfConstant);
-      return !isHidden && gains.every(Number.isFinite) && gains.at(-1) === 0 ? gains : undefined;
+      const gains = slopesOf(now, jets);
+      return gains?.at(-1) === 0 ? gains : undefined;
     },
   };
 }
@@ -66,7 +75,7 @@ export function linearParts(
   expression: Expression,
   symbols: readonly string[],
 ): { slopes: number[]; rest: Expression } | undefined {
-  const slopes = symbols.map((name) => valueOfConstant(derivative(expression, name)));
-  if (!slopes.every((slope) => Number.isFinite(slope) && slope !== 0)) return undefined;
+  const slopes = slopesOf(expression, symbols);
+  if (!slopes) return undefined;
   return { slopes, rest: substitute(expression, Object.fromEntries(symbols.map((name) => [name, 0]))) };
 }

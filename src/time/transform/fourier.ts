@@ -82,7 +82,7 @@ export class FourierInversion implements Inversion {
   private readonly times: Float64Array;
 
   constructor(model: Model, run: Run) {
-    refuseInitialData(model, run);
+    if (!run.startsAtRest) refuseInitialData(model, run);
     this.times = reportedTimes(run);
     const last = this.times[this.times.length - 1];
     const scale = last || 1;
