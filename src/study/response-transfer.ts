@@ -90,7 +90,9 @@ export class Transfer {
         for (const [k, one] of found.flat().entries())
           this.channels.push({ ...one, name: isList ? `${name}[${k}]` : name });
       else
-        this.warnings.push(`The output ${name} is left out, since it is not linear in the unknowns and their rates.`);
+        this.warnings.push(
+          `The output ${name} is left out, since it is no linear function of the present unknowns and their rates.`,
+        );
     }
     if (this.channels.length === 0) {
       throw new InputError("a response needs an output that is linear in the unknowns", {

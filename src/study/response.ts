@@ -2,6 +2,7 @@ import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
 import { requireTraits } from "../model/model.js";
 import { bindParameters, rangeFaults } from "../model/parameters.js";
+import { hasMemory } from "../model/time-operator.js";
 import { reduceOverFrequency, type Task, UNREDUCED } from "../reduce/frequency-pod/frequency-pod.js";
 import { projectedModel } from "../reduce/frequency-pod/projected-model.js";
 import { hiddenNames } from "../reduce/online/signal-names.js";
@@ -89,6 +90,11 @@ function requireConstantTerms({ terms, memoryTerms = [] }: LinearModel, paramete
     throw new InputError("a response needs coefficients that depend neither on time nor on the input");
 }
 
+function remembers({ equations, atoms }: Problem): boolean {
+  const slots = equations.flatMap((equation) => equation.slots);
+  return slots.some((slot) => atoms.occurIn(slot, (atom) => atom.kind === "field" && hasMemory(atom.time)));
+}
+
 const rateOf = (times?: Float64Array): number => 1 / (times?.at(-1) || 1);
 
 async function problemResponse(problem: Problem, options: ResponseOptions): Promise<Findings> {
@@ -97,8 +103,9 @@ async function problemResponse(problem: Problem, options: ResponseOptions): Prom
   checkWellPosed(problem, parameters);
   await pacer(options)({ stage: "assembling", done: 0 });
   const bound = withoutInput(parameters, input);
-  // A space may arrange its equations for stepping in a way that has modes of its own.
-  const open = { ...withOpenSignals(problem, input === undefined ? [] : [input]), time: undefined };
+  // A space may add modes of its own for a run with steps, but outputs with a memory are lowered only for one.
+  const time = remembers(problem) ? { times: Float64Array.of(0, 1), options: {} } : undefined;
+  const open = { ...withOpenSignals(problem, input === undefined ? [] : [input]), time };
   const { model, l2Product, warnings: ofSpace = [] } = discretize(open, bound);
   requireTraits(model, "response", ["caputo", "maxwell", "delay"]);
   const objection = varianceObjection(model);

@@ -168,3 +168,9 @@ test("a run settles into the response", async () => {
   for (const name of ["inside", "heating"])
     expect(outputs[name][0] - mean.outputs[name][0]).toBeCloseTo(valuesOf(found, name)[0].im, 5);
 });
+
+test("an output with a memory is left out", async () => {
+  const { outputs, warnings } = await response(await example("maxwell-oscillator"), { count: 3 });
+  expect(Object.keys(outputs)).toEqual(["u"]);
+  expect(warnings).toEqual([expect.stringMatching(/spring is left out/)]);
+});
