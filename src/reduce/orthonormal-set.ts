@@ -103,6 +103,12 @@ export class OrthonormalSet {
     this.add(directions, whitening(inner(directions, this.image(directions)), 0.25));
   }
 
+  /** Replaces the members by orthonormal combinations of them, a column each. */
+  rotate(combinations: DenseMatrix): void {
+    this.store.set(product(this.members(), combinations).values);
+    this.count = combinations.columns;
+  }
+
   private add(directions: DenseMatrix, combinations: DenseMatrix): void {
     const start = this.count;
     this.count += combinations.columns;

@@ -1,4 +1,5 @@
 import { timeOrder, traitObjection } from "../model/model.js";
+import { unsplitObjection } from "../reduce/offline/full-order.js";
 import { reduceModel } from "../reduce/offline/reduction.js";
 import { firstOrder } from "../reduce/online/first-order.js";
 import { schemeObjection } from "../reduce/online/schedule.js";
@@ -12,7 +13,7 @@ export const firstOrderReducer: Reducer = {
     if (trait) return trait;
     if (problem.time && timeOrder(model) > 1) return "it is for equations of first order in time";
     const { times, scheme, options } = planRun(problem, model);
-    return schemeObjection(times, { name: scheme.name, options });
+    return schemeObjection(times, { name: scheme.name, options }) ?? unsplitObjection(model, problem.hasFields);
   },
   async build(problem, discretization, settings) {
     const { times, scheme, options, warnings } = planRun(problem, discretization.model);

@@ -6,7 +6,7 @@ import { combineSparse } from "../linalg/sparse/combine.js";
 import { dot } from "../linalg/vector.js";
 import { timeOrder, traitObjection } from "../model/model.js";
 import { OutputRecorder } from "../model/recorder.js";
-import { fullParts, refuseUnsplit } from "../reduce/offline/full-order.js";
+import { fullParts, unsplitObjection } from "../reduce/offline/full-order.js";
 import { energyPart, fieldSplit, orientationOf } from "../reduce/offline/waves/full-order.js";
 import { reduceWaves } from "../reduce/offline/waves/reduction.js";
 import { secondOrder } from "../reduce/online/waves/family.js";
@@ -90,13 +90,12 @@ export const secondOrderReducer: Reducer = {
       return "its bound needs coefficients that do not vary in time";
     const { times, scheme, options } = planRun(problem, model);
     const rule = waveRule({ times, scheme: { name: scheme.name, options } });
-    return typeof rule === "string" ? rule : undefined;
+    return typeof rule === "string" ? rule : unsplitObjection(model, problem.hasFields);
   },
   async build(problem, discretization, settings) {
     const { model } = discretization;
     if (model.size === 0)
       throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
-    refuseUnsplit(model);
     const plan = planRun(problem, model);
     const scheme = { name: plan.scheme.name, options: plan.options };
     const rule = waveRule({ times: plan.times, scheme });

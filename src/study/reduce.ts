@@ -2,9 +2,13 @@ import type { Problem } from "../equation/problem.js";
 import { nativeKernels } from "../linalg/reduced-kernels.js";
 import type { Model } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
-import { checkOptions, type ReduceOptions } from "../reduce/offline/reduction.js";
+import { checkOptions, isFrozen, type ReduceOptions } from "../reduce/offline/reduction.js";
+import type { Runs } from "../reduce/offline/snapshots.js";
+import { firstOrder } from "../reduce/online/first-order.js";
 import { hiddenNames } from "../reduce/online/signal-names.js";
 import { signalRewrite } from "../reduce/online/signals.js";
+import { secondOrder } from "../reduce/online/waves/family.js";
+import { snapshotKeys } from "../reduce/pod-options.js";
 import { ReducedModel } from "../reduce/reduced-model.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
@@ -14,6 +18,9 @@ import type { Reducer } from "./reducer.js";
 import { REDUCERS } from "./reducers.js";
 
 export type { ReduceOptions };
+
+/** Has the full runs of a problem made elsewhere. */
+export type RunsOf = (problem: Problem) => Runs;
 
 function chooseReducer(problem: Problem, model: Model, options: ReduceOptions): Reducer {
   const objections: string[] = [];
@@ -44,16 +51,23 @@ export function withOpenSignals(problem: Problem, signals: readonly string[]): P
 }
 
 /** Builds a reduced model over the ranges of the problem's parameters. Options override the problem's `reduce`. */
-export async function reduce(problem: Problem, options: ReduceOptions = {}): Promise<ReducedModel> {
+export async function reduce(problem: Problem, options: ReduceOptions = {}, runsOf?: RunsOf): Promise<ReducedModel> {
   const start = performance.now();
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const settings: ReduceOptions = { ...problem.reduce, ...Object.fromEntries(given) };
+  const settings: ReduceOptions = { ...problem.reduce, ...Object.fromEntries(given), runs: runsOf?.(problem) };
   checkOptions(settings);
+  if (isFrozen(settings)) settings.method = "pod";
   try {
     checkWellPosed(problem, bindParameters(problem.parameters));
-    const open = withOpenSignals(problem, settings.signals ?? []);
+    const open = withOpenSignals(problem, [...new Set(settings.signals)]);
+    settings.runs = runsOf?.(open);
     const discretization = discretize(open);
     const reducer = chooseReducer(open, discretization.model, settings);
+    if (isFrozen(settings) && ![firstOrder, secondOrder].includes(reducer.family)) {
+      const what = settings.runs ? "a place for the full runs" : `"${snapshotKeys(settings)[0]}"`;
+      const reason = `${what} is for linear models with a bound, and this one is of the kind ${reducer.family.kind}`;
+      throw new InputError(reason, { hint: "Leave the option out." });
+    }
     const data = await reducer.build(open, discretization, settings);
     const { title, fingerprint } = problem;
     const warnings = [...problem.warnings, ...(discretization.warnings ?? []), ...data.warnings];

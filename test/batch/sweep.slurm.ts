@@ -5,7 +5,7 @@ import { expect, it, vi } from "vitest";
 import { trajectories } from "../../src/batch/trajectories.js";
 import { defineProblem } from "../../src/index.js";
 import { scratchFolder } from "../support/scratch.js";
-import { resultsOf, rod, runSweep, startSweep, tableOf, tableText } from "./runs.js";
+import { command, resultsOf, rod, runSweep, start, startSweep, tableOf, tableText } from "./runs.js";
 
 const file = scratchFolder();
 const rodFile = file("rod.json", JSON.stringify(rod));
@@ -107,6 +107,20 @@ it("passes on a refusal of Slurm's", async () => {
     "nowhere",
   );
   expect([status, stderr]).toEqual([1, expect.stringMatching(/invalid partition/i)]);
+});
+
+it("reduces from runs on the cluster, to the model that the cores give", async () => {
+  const reduceOn = async (place, ...flags) => {
+    const args = ["reduce", rodFile, "--out", file(`${place}.rom`), "--set", "reduce.samples=2", "--on", place];
+    const { status, stdout } = await start(process.execPath, [command, ...args, ...flags, "--json"]).ended;
+    const { modes, bound, certified } = JSON.parse(stdout);
+    return { status, modes, bound, certified };
+  };
+  const onSlurm = await reduceOn("slurm", "--partition", "other", "--time", "5", "--tasks", "2");
+  expect(queue("%P %l", "--states=all", `--jobs=${jobs().at(-1)}`)).toEqual(Array(2).fill("other 5:00"));
+  expect(resultsOf(file("slurm.rom.runs"))).toHaveLength(6);
+  expect(onSlurm).toMatchObject({ status: 0, certified: true });
+  expect(onSlurm).toEqual(await reduceOn("cores"));
 });
 
 it("takes trajectories, from data files as they were loaded", async () => {

@@ -18,6 +18,11 @@ it("reduces a moving source whose strength is a parameter", async () => {
   expect(result.error).toBeLessThan(1e-4);
 });
 
-it("refuses one whose width is", async () => {
-  await expect(reduce(withSource("exp(-power*(x - t)^2)"))).rejects.toThrow(/does not split off/);
+it("estimates the errors of one whose width is", async () => {
+  const problem = withSource("exp(-power*(x - t)^2)");
+  const model = await reduce(problem);
+  expect(model.warnings).toEqual([expect.stringMatching(/estimates.*interpolated/)]);
+  const result = await check(problem, model, { samples: 4 });
+  expect(result).toMatchObject({ certified: false, violations: 0 });
+  expect(result.bound).toBeLessThan(1e-4);
 });

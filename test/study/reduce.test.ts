@@ -68,7 +68,6 @@ describe("reduce", { timeout: 60_000 }, () => {
     [{ time: { end: 1, steps: 10, scheme: "theta", theta: 0.3 } }, /theta below 0.5[\s\S]*crank-nicolson/],
     [{ time: { points: [0, 0.1, 0.25, 0.3], scheme: "bdf2" } }, /uneven steps[\s\S]*backward-euler/],
     [{ equation: "dt(u) = div(exp(k*x)*grad(u)) + 1" }, /does not split[\s\S]*sum of products/],
-    [{ equation: "dt(u) = lap(u) + sin(k*x)" }, /parameter k does not split/],
     [{ outputs: { hot: "mean(exp(u))" } }, /whole mesh/],
     [{ equation: "dt(u) = lap(u) + 1/(k - 1)" }, /Infinity at .*k = 1/],
   ])("refuses %j", async (changes, message) => {

@@ -1,8 +1,31 @@
 import { Option } from "commander";
+import type { RunsOf } from "../../study/reduce.js";
+import type { RunControl } from "../../support/progress.js";
 import { type CommandSpec, setOption } from "../command.js";
+import { cancelTasks, type PlacementFlags, placementOptions, slurmOptionsOf } from "../placement.js";
 import { counted, digits, duration, errorWord, paragraphs, table } from "../text.js";
 
-export const reduceCommand: CommandSpec<{ out: string; fields: boolean; signal?: string[] }> = {
+interface ReduceFlags extends PlacementFlags {
+  out: string;
+  fields: boolean;
+  signal?: string[];
+  folder?: string;
+}
+
+const folderOf = ({ folder, out }: ReduceFlags): string => folder ?? `${out}.runs`;
+
+/** The full runs as a batch, if any flag asks for one. */
+async function batchRuns(flags: ReduceFlags, control: RunControl): Promise<RunsOf | undefined> {
+  const { on, workers, folder } = flags;
+  const slurm = slurmOptionsOf(flags);
+  if ([on, workers, folder, ...Object.values(slurm)].every((flag) => flag === undefined)) return undefined;
+  const { trajectories } = await import("../../batch/trajectories.js");
+  const out = on === "slurm" ? folderOf(flags) : folder;
+  return (problem) => (points, tolerance) =>
+    trajectories(problem, points, { ...control, on, workers, slurm, out, tolerance });
+}
+
+export const reduceCommand: CommandSpec<ReduceFlags> = {
   usage: "reduce <file>",
   summary: "build a reduced model over the ranges of the parameters",
   options: [
@@ -12,12 +35,16 @@ export const reduceCommand: CommandSpec<{ out: string; fields: boolean; signal?:
       (name: string, names: string[] = []) => [...names, name],
     ),
     new Option("--no-fields", "leave out the basis and the mesh: a far smaller file, with outputs only"),
+    ...placementOptions(),
+    new Option("--folder <folder>", "keep the full runs here (default on Slurm: the model's name and .runs)"),
   ],
   examples: [
     "reduce ring.yaml --out ring.rom",
     "reduce ring.yaml --out ring.rom --set reduce.tolerance=1e-6 --set 'k=[1, 5]'",
+    "reduce ring.yaml --out ring.rom --set reduce.samples=200 --on slurm --partition short --time 30",
   ],
   async run([file], flags, control) {
+    if (flags.cancel) return cancelTasks(folderOf(flags));
     const [{ loadWithSettings }, { reduce }, { checkNotAnInput, PendingFile, writeWhole }] = await Promise.all([
       import("../load-problem.js"),
       import("../../study/reduce.js"),
@@ -26,7 +53,8 @@ export const reduceCommand: CommandSpec<{ out: string; fields: boolean; signal?:
     const problem = await loadWithSettings(file, flags);
     checkNotAnInput(flags.out, problem.files);
     new PendingFile(flags.out).discard();
-    const model = await reduce(problem, { ...control, fields: flags.fields, signals: flags.signal });
+    const options = { ...control, fields: flags.fields, signals: flags.signal };
+    const model = await reduce(problem, options, await batchRuns(flags, control));
     const bytes = model.toBytes();
     writeWhole(flags.out, bytes);
     const { unknowns, modes, certifyingModes, bound, certified, tolerance, parameters, warnings, offlineSeconds } =

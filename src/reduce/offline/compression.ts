@@ -9,8 +9,9 @@ import type { Certifier } from "../online/certifier.js";
 import type { ReducedSystem } from "../online/data.js";
 import { Scratch } from "../orthonormal-set.js";
 import { someSteps } from "./enrichment.js";
-import { gramMatrices, type Projection, rotated, stacked } from "./projection.js";
+import { gramMatrices, identity, type Projection, rotated, stacked } from "./projection.js";
 import { Scan } from "./scan.js";
+import type { Ordering } from "./snapshots.js";
 import type { Subspace } from "./subspace.js";
 import { largest, shortfall, type Training } from "./training.js";
 
@@ -109,28 +110,34 @@ export interface Compressed extends ReducedSystem {
 }
 
 /**
- * Orders the modes, keeps as many as the sketched bound needs to meet the target, and lets as few of them answer as
- * the tolerance allows. The sketch is left behind once the modes are chosen.
+ * Orders the modes unless they come in order, keeps as many as the sketched bound needs to meet the target, and lets as
+ * few of them answer as the tolerance allows. The sketch is left behind once the modes are chosen.
  */
 export async function compress(
   { projection, basis: all, parts }: Subspace,
   training: Training,
-  { tolerance, target, cap }: { tolerance: number; target: number; cap: number },
+  { tolerance, target, cap, ordering }: { tolerance: number; target: number; cap: number; ordering?: Ordering },
 ): Promise<Compressed> {
   const { stability, pace } = training;
-  const { axes, worst } = await principalAxes(projection, training);
+  const { axes: principal, worst } = await principalAxes(projection, training);
+  const axes = ordering ? identity(principal.columns) : principal;
+  const stops = ordering?.stops ?? [...Array(axes.columns + 1).keys()];
   const batches = new Scan(projection, training).batches([...training.points, ...training.fresh()]);
   const truncated = (count: number): Projection => rotated(projection, stability, columnRange(axes, 0, count));
   let last: { count: number; scan: Scan } | undefined;
   const sketchedBounds =
     (batch: Bindings[]): Bounds =>
-    (count, only) => {
+    (stop, only) => {
+      const count = stops[stop];
       if (last?.count !== count) last = { count, scan: new Scan(truncated(count), training) };
       const runs = last.scan.run(only === undefined ? batch : [batch[only]]);
       return runs.map(({ certifier }) => certifier.relative(certifier.l2));
     };
-  const dropping = { most: axes.columns, limit: Math.max(target, worst), stage: "dropping modes" };
-  const { count: size } = await smallestCount(batches, dropping, sketchedBounds, pace);
+  const dropping = { most: stops.length - 1, limit: Math.max(target, worst), stage: "dropping modes" };
+  const { count: stop } = await smallestCount(batches, dropping, sketchedBounds, pace);
+  const size = stops[stop];
+  const choices = ordering?.rank === undefined ? stops.slice(0, stop + 1) : [ordering.rank];
+  const counts = [...new Set(choices.map((count) => Math.min(count, cap)))];
 
   const basis = product(all.members(), columnRange(axes, 0, size));
   const final = { ...truncated(size), ...parts.exact(basis) };
@@ -139,12 +146,13 @@ export async function compress(
   const exactBounds = (batch: Bindings[]): Bounds => {
     const runs = scan.run(batch);
     certified &&= runs.every(({ certifier }) => certifier.isProved);
-    return (count, only) => scan.answerBounds(only === undefined ? runs : [runs[only]], count);
+    return (choice, only) => scan.answerBounds(only === undefined ? runs : [runs[only]], counts[choice]);
   };
-  const answering = { most: Math.min(size, cap), limit: WHOLE_SHARE * tolerance, stage: "certifying" };
-  const { count: modes, bound, hardest } = await smallestCount(batches, answering, exactBounds, pace);
+  const answering = { most: counts.length - 1, limit: WHOLE_SHARE * tolerance, stage: "certifying" };
+  const { count: choice, bound, hardest } = await smallestCount(batches, answering, exactBounds, pace);
+  const modes = counts[choice];
   const falls = bound > tolerance && modes === size;
-  const misjudged = falls && sketchedBounds([hardest])(size)[0] <= target ? hardest : undefined;
+  const misjudged = falls && sketchedBounds([hardest])(stop)[0] <= target ? hardest : undefined;
   const unseen = falls && worst <= target && !training.points.includes(hardest) ? hardest : undefined;
   return { modes, galerkin: final.galerkin, certificate: scan.certificate, basis, misjudged, unseen, bound, certified };
 }

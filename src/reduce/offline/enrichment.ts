@@ -60,7 +60,10 @@ function coefficientsAt(operator: StepOperator, forcing: Forcing, levels: Float6
 }
 
 /** The main left singular vectors, and the combinations of the columns that give them. */
-function strongest(matrix: DenseMatrix, most: number): { vectors: DenseMatrix; mixes: DenseMatrix; largest: number } {
+export function strongest(
+  matrix: DenseMatrix,
+  most: number,
+): { vectors: DenseMatrix; mixes: DenseMatrix; largest: number } {
   const { left, values, right } = svd(matrix);
   const count = Math.min(most, values.filter((value) => value > WEAKEST * values[0]).length);
   const mixes = columnRange(right, 0, count);

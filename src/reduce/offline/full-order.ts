@@ -1,4 +1,4 @@
-import { type Expression, TIME } from "../../expression/tree.js";
+import { type Expression, operands, splitCoefficient, TIME } from "../../expression/tree.js";
 import { adjoint } from "../../linalg/dense/matrix.js";
 import { column, type DenseMatrix, denseMatrix, type Matrix, type SparseMatrix } from "../../linalg/matrix.js";
 import { combineSparse } from "../../linalg/sparse/combine.js";
@@ -10,6 +10,7 @@ import { InputError } from "../../support/errors.js";
 import { type Inputs, ROUNDING, type Signals } from "../online/data.js";
 import { type Schedule, scheduleOf } from "../online/schedule.js";
 import { OrthonormalSet, sideBySide } from "../orthonormal-set.js";
+import { type Doubt, type Interpolation, interpolated, shifted } from "./interpolation.js";
 
 export interface FullTerm {
   readonly matrix: SparseMatrix;
@@ -26,10 +27,15 @@ export interface FullParts {
   readonly loads: DenseMatrix;
   readonly boundary: DenseMatrix;
   readonly initial: DenseMatrix;
+  /** Of those three, where they are interpolated. */
+  readonly doubts: Readonly<Record<"loads" | "boundary" | "initial", readonly Doubt[]>>;
   /** The L² product of whole states, and of the free unknowns. */
   readonly stateProduct: SparseMatrix;
   readonly product: SparseMatrix;
 }
+
+export const isInterpolated = ({ doubts }: FullParts): boolean =>
+  Object.values(doubts).some(({ length }) => length > 0);
 
 export interface FullOrder extends FullParts {
   readonly inputs: Inputs;
@@ -105,16 +111,16 @@ export function split(
   { amplitudes, shapes, unsplit }: Source,
   times: Float64Array,
   what: string,
-): { signals: Signals; shapes: DenseMatrix } {
+  interpolation: Interpolation,
+): { signals: Signals; shapes: DenseMatrix; doubts: Doubt[] } {
   const parts = unsplit ? unsplit.apartFromParameters() : [];
   if (!Array.isArray(parts)) {
-    const culprit = parts.entangled ? `the parameter ${parts.entangled}` : "a parameter";
-    throw new InputError(
-      `${what} ${unsplit?.description} cannot be reduced, since ${culprit} does not split off from the position`,
-      {
-        hint: `${SPLIT_HINT}, or move that parameter from "parameters" to "define".`,
-      },
-    );
+    const found = interpolated(unsplit as UnsplitSource, shapes.rows, times, interpolation);
+    return {
+      signals: { amplitudes: [...amplitudes, ...found.amplitudes], table: denseMatrix(times.length, 0) },
+      shapes: sideBySide([shapes, found.shapes]),
+      doubts: shifted(found.doubts, shapes.columns),
+    };
   }
   const spans = parts.map(({ factor, part }) => ({ factor, ...spanned(part, shapes.rows, times, what) }));
   const factors = spans.flatMap((span): Expression[] => Array(span.shapes.columns).fill(span.factor));
@@ -127,31 +133,67 @@ export function split(
       ),
     },
     shapes: sideBySide([shapes, ...spans.map((span) => span.shapes)]),
+    doubts: [],
   };
 }
 
-export function refuseUnsplit({ unsplitTerms, outputs }: Model): void {
-  for (const { description } of unsplitTerms) {
-    throw new InputError(`the coefficient ${description} cannot be reduced, since it does not split`, {
-      hint: `${SPLIT_HINT}.`,
-    });
+/** What of a model cannot be projected once and for all, if anything. */
+export function unsplitObjection(
+  { unsplitTerms, outputs, load, prescribed, initial }: Model,
+  hasMesh: boolean,
+): string | undefined {
+  const advice = SPLIT_HINT.toLowerCase();
+  for (const { description } of unsplitTerms) return `the coefficient ${description} does not split: ${advice}`;
+  for (const { unsplit } of [load, prescribed, ...initial]) {
+    if (!unsplit || (hasMesh && unsplit.coefficients) || Array.isArray(unsplit.apartFromParameters())) continue;
+    return `a parameter does not split off from ${unsplit.description}: move it from "parameters" to "define"`;
   }
   for (const measurement of outputs.measurements) {
-    if (measurement.kind === "quadratic") {
-      throw new InputError("an energy cannot be reduced", { hint: "Leave it out of the outputs, or measure l2(u)." });
-    }
+    if (measurement.kind === "quadratic") return "an energy cannot be bounded: leave it out, or measure l2(u)";
     if (measurement.kind !== "general") continue;
-    throw new InputError(`an output of ${measurement.description} cannot be reduced, since it takes the whole mesh`, {
-      hint: "Measure what is linear in the unknown, or its l2, max or min, and put the arithmetic outside: mean(u)^2.",
-    });
+    return (
+      `an output of ${measurement.description} takes the whole mesh: measure what is linear in the unknown, ` +
+      "or its l2, max or min, and put the arithmetic outside, as in mean(u)^2"
+    );
   }
+  return undefined;
+}
+
+/**
+ * The same operator without the terms whose weights are sums of the others'. A solid is assembled with the weights
+ * λ + 2μ, λ and μ, and only the matrices of λ and μ alone are semidefinite, as the bounds need them.
+ */
+export function regrouped(terms: readonly Term[]): Term[] {
+  for (const sum of terms) {
+    const [factor, weight] = splitCoefficient(sum.weight);
+    const summands = operands(weight, "add").map(splitCoefficient);
+    const others = terms.filter((term) => term !== sum);
+    const targets = summands.map(([, rest]) =>
+      others.find((term) => term.time.order === sum.time.order && splitCoefficient(term.weight)[1].key === rest.key),
+    );
+    if (summands.length < 2 || targets.includes(undefined)) continue;
+    return regrouped(
+      others.map((term) => {
+        const k = targets.indexOf(term);
+        if (k < 0) return term;
+        const share = (factor * summands[k][0]) / splitCoefficient(term.weight)[0];
+        const joined = (block: "matrix" | "coupling") =>
+          combineSparse([
+            { weight: 1, matrix: asSparse(term[block]) },
+            { weight: share, matrix: asSparse(sum[block]) },
+          ]);
+        return { ...term, matrix: joined("matrix"), coupling: joined("coupling") };
+      }),
+    );
+  }
+  return [...terms];
 }
 
 export function fullParts(
   model: Model,
   active: readonly Term[],
   l2Product: Matrix,
-): Omit<FullParts, "loads" | "boundary" | "initial"> {
+): Omit<FullParts, "loads" | "boundary" | "initial" | "doubts"> {
   const terms = active.map((term) => {
     const matrix = asSparse(term.matrix);
     return {
@@ -169,15 +211,18 @@ export function fullParts(
   return { model, orders: Int32Array.from(active, ({ time }) => time.order), terms, stateProduct, product };
 }
 
-/** Refuses what cannot be reduced. */
-export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, scheme: Inputs["scheme"]): FullOrder {
-  refuseUnsplit(model);
+export function fullOrder(
+  model: Model,
+  l2Product: Matrix,
+  { times, scheme }: Pick<Inputs, "times" | "scheme">,
+  interpolation: Interpolation,
+): FullOrder {
   const schedule = scheduleOf(times, scheme);
-  const active = model.terms.filter(({ time }) => !schedule.isSteady || time.order === 0);
-  const load = split(model.load, schedule.at, "the source");
-  const prescribed = split(model.prescribed, times, "the boundary value");
+  const active = regrouped(model.terms).filter(({ time }) => !schedule.isSteady || time.order === 0);
+  const load = split(model.load, schedule.at, "the source", interpolation);
+  const prescribed = split(model.prescribed, times, "the boundary value", interpolation);
   const start = schedule.isSteady ? zeroSource(model.size) : model.initial[0];
-  const initial = split(start, times.subarray(0, 1), "the initial value");
+  const initial = split(start, times.subarray(0, 1), "the initial value", interpolation);
   return {
     ...fullParts(model, active, l2Product),
     inputs: {
@@ -193,6 +238,7 @@ export function fullOrder(model: Model, l2Product: Matrix, times: Float64Array, 
     loads: load.shapes,
     boundary: prescribed.shapes,
     initial: initial.shapes,
+    doubts: { loads: load.doubts, boundary: prescribed.doubts, initial: initial.doubts },
   };
 }
 

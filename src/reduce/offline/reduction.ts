@@ -3,25 +3,36 @@ import type { Parameter } from "../../model/parameters.js";
 import type { Discretization } from "../../space/discretization.js";
 import { InputError } from "../../support/errors.js";
 import { pacer, type RunControl } from "../../support/progress.js";
-import { suggest } from "../../support/suggest.js";
 import type { Inputs } from "../online/data.js";
 import { NOT_PROVED } from "../online/engine.js";
 import type { ModelData } from "../online/family.js";
 import { firstOrderBody } from "../online/first-order.js";
 import { forcingOf } from "../online/schedule.js";
+import { OrthonormalSet } from "../orthonormal-set.js";
+import { checkChoice, checkCount, checkSnapshotOptions, type SnapshotOptions, snapshotKeys } from "../pod-options.js";
 import type { DeimOptions } from "../projection/offline/deim-options.js";
 import { SAMPLINGS, Sampler, type Sampling } from "../sampling.js";
 import { CERTIFYING_SHARE, type Compressed, compress } from "./compression.js";
 import { someSteps } from "./enrichment.js";
-import { fullOrder, stateBasis } from "./full-order.js";
+import { fullOrder, isInterpolated, stateBasis } from "./full-order.js";
+import { INTERPOLATED, interpolationOf } from "./interpolation.js";
 import { reduceMeasurements } from "./measurements.js";
+import {
+  FieldBasis,
+  fillInOrder,
+  INDEPENDENT,
+  type Ordering,
+  type Runs,
+  snapshotModes,
+  spacesOf,
+} from "./snapshots.js";
 import { Norms } from "./stability.js";
 import { Subspace } from "./subspace.js";
 import { growFromSnapshots, growGreedily, type Training } from "./training.js";
 
 const METHODS = ["greedy", "pod"] as const;
 
-export interface ReduceOptions extends RunControl {
+export interface ReduceOptions extends RunControl, SnapshotOptions {
   /** The largest L² error over time, over the largest L² norm of the solution. Default: 1e-4. */
   tolerance?: number;
   /** `greedy` (the default) adds modes where the bound is worst. `pod` solves the full model at every sample. */
@@ -37,6 +48,8 @@ export interface ReduceOptions extends RunControl {
   fields?: boolean;
   /** Names under `define` whose course in time a query may replace. */
   signals?: readonly string[];
+  /** @internal Where the full runs of `pod` come from, if they are not made here. */
+  runs?: Runs;
 }
 
 export type Built = Omit<ModelData, "title" | "fingerprint" | "offlineSeconds">;
@@ -48,33 +61,49 @@ const MOST_SAMPLES = 100_000;
 const MOST_RETRIES = 5;
 const SEED = 0x5eed;
 
-export function checkCount(name: string, value: number | undefined, most = Number.MAX_SAFE_INTEGER): void {
-  if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= most)) return;
-  const limit = most < Number.MAX_SAFE_INTEGER ? `from 1 to ${most}` : "of at least 1";
-  throw new InputError(`${name} must be a whole number ${limit}, not ${value}`);
+export { checkCount };
+
+/** Whether the basis is the POD of chosen snapshots, which the bound judges but does not steer. */
+export const isFrozen = (options: ReduceOptions): boolean =>
+  options.runs !== undefined || snapshotKeys(options).length > 0;
+
+/** Where the search for modes ends. */
+export function mostModes({ modes, rank }: ReduceOptions): number {
+  const most = modes === undefined ? MOST_MODES : 2 * modes + 20;
+  return typeof rank === "number" ? Math.max(most, rank) : most;
 }
 
-export function checkOptions({ tolerance, method, samples, sampling, modes }: ReduceOptions): void {
+export function checkOptions(options: ReduceOptions): void {
+  const { tolerance, method, samples, sampling, modes, signals = [] } = options;
   if (tolerance !== undefined && !(typeof tolerance === "number" && tolerance > 0 && tolerance < 1)) {
     throw new InputError(`the tolerance must be a number between 0 and 1, not ${tolerance}`);
   }
-  const checkChoice = (name: string, value: string | undefined, choices: readonly string[]): void => {
-    if (value === undefined || choices.includes(value)) return;
-    throw new InputError(`there is no ${name} "${value}"`, { hint: suggest(String(value), choices) });
-  };
   checkChoice("method", method, METHODS);
   checkChoice("sampling", sampling, SAMPLINGS);
   checkCount("samples", samples, MOST_SAMPLES);
   checkCount("modes", modes);
+  checkSnapshotOptions(options);
+  if (!Array.isArray(signals)) throw new InputError(`signals must be a list of names, not ${signals}`);
+  if (method === "greedy" && isFrozen(options)) {
+    const what = options.runs ? "a place for the full runs" : `"${snapshotKeys(options)[0]}"`;
+    throw new InputError(`${what} is an option of the method pod, and not of greedy`, {
+      hint: "Take the method pod, or leave the option out.",
+    });
+  }
 }
 
 export function shortfallWarning(
-  { method, modes: cap }: ReduceOptions,
+  options: ReduceOptions,
   modes: number,
   isFull: boolean,
   isUndersampled: boolean,
 ): string {
+  const { method, modes: cap, window, rank = "bound" } = options;
   if (modes === cap) return `The limit of ${cap} modes is too low.`;
+  if (isFrozen(options)) {
+    const remedies = [window && "widen the window", rank !== "bound" && "keep more modes", "take more snapshots"];
+    return `The snapshots' modes are not shown to hold the solution: ${remedies.filter(Boolean).join(", ")}, or leave the basis to the greedy method.`;
+  }
   if (isFull) return "The solutions vary too much for a small basis: narrow the ranges, or raise the tolerance.";
   if (method === "pod") return "Take more samples, or the greedy method.";
   if (isUndersampled) return "Take more samples, or narrow the ranges.";
@@ -109,7 +138,12 @@ export async function reduceModel(
   const { tolerance = 1e-4, method = "greedy", modes: cap = MOST_MODES } = options;
   const pace = pacer(options);
   await pace({ stage: "bounding the terms", done: 0 });
-  const full = fullOrder(model, discretization.l2Product(), times, scheme);
+  const full = fullOrder(
+    model,
+    discretization.l2Product(),
+    { times, scheme },
+    interpolationOf(discretization, 1e-3 * tolerance),
+  );
   const { inputs, schedule } = full;
   const forcingAt = forcingOf(inputs, schedule);
   const { points, fresh } = trainingSet(model.parameters, options);
@@ -120,10 +154,19 @@ export async function reduceModel(
   });
   const norms = new Norms(full, weights);
   try {
-    const subspace = new Subspace(full, norms);
-    const training = { schedule, stability: norms.stability, forcingAt, points, fresh, pace };
-    const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
+    const stability = { ...norms.stability, isProved: norms.stability.isProved && !isInterpolated(full) };
+    const training = { schedule, stability, forcingAt, points, fresh, pace };
+    const most = mostModes(options);
+    const basis = new OrthonormalSet(model.size, full.product);
+    let ordering: Ordering | undefined;
+    if (isFrozen(options)) {
+      const fieldBasis = new FieldBasis(basis, spacesOf(discretization, options));
+      const snapshots = await snapshotModes(full, norms.energy.matrix, training, { ...options, tolerance, most });
+      ordering = fillInOrder(fieldBasis, snapshots, [full.initial]);
+    } else basis.appendRelative(full.initial, INDEPENDENT);
+    const subspace = new Subspace(full, norms, basis);
     const search = async (target: number, retries = MOST_RETRIES): Promise<Compressed> => {
+      if (ordering) return compress(subspace, training, { tolerance, target, cap, ordering });
       if (method === "pod") await growFromSnapshots(subspace, training, points, 0.95 * target, most);
       else await growGreedily(subspace, training, 0.95 * target, most);
       const compressed = await compress(subspace, training, { tolerance, target, cap });
@@ -138,7 +181,7 @@ export async function reduceModel(
       return search(target / 2, retries - 1);
     };
     const { basis: allModes, misjudged: _, unseen, ...system } = await search(CERTIFYING_SHARE * tolerance);
-    const warnings = system.certified ? [] : [NOT_PROVED];
+    const warnings = system.certified ? [] : [isInterpolated(full) ? INTERPOLATED : NOT_PROVED];
     if (!(system.bound <= tolerance)) {
       const reached = `the ${system.certified ? "bound" : "estimate"} is ${system.bound.toPrecision(3)}`;
       const advice = shortfallWarning(options, system.modes, subspace.basis.count >= most, unseen !== undefined);

@@ -51,7 +51,7 @@ function floorWeights(matrix: SparseMatrix, isSymmetric: boolean, diagonal: Floa
  * An operator whose results are as long, and which costs least: it is triangular if the rates come first, and the
  * terms of each order take turns column by column.
  */
-function triangular({ height, width, orders, terms, loads }: StepOperator): StepOperator {
+export function triangular({ height, width, orders, terms, loads }: StepOperator): StepOperator {
   const columns = Array.from({ length: loads.columns }, (_, k) => column(loads, k));
   const places = terms.map((): number[] => []);
   for (const order of [2, 1, 0]) {
@@ -108,6 +108,21 @@ export class ResidualParts {
         ),
       ),
     );
+    this.countDoubts();
+  }
+
+  /** What interpolated data may add to a residual counts as rounding does. */
+  private countDoubts(): void {
+    const { terms, doubts } = this.full;
+    const count = (q: number, place: number, functional: Float64Array): void => {
+      this.energy.solver.halfSolve(functional);
+      this.fixedFloors[q].values[place] += Math.sqrt(dot(functional, functional));
+    };
+    for (const { column: place, shape } of doubts.loads) count(terms.length, place, shape.slice());
+    for (const { column: place, shape } of doubts.boundary) {
+      for (const [q, { coupling }] of terms.entries())
+        count(q, place, times(coupling, denseMatrix(shape.length, 1, shape)).values);
+    }
   }
 
   /** The dual norm that rounding can give a product, from the same product with all signs dropped. */

@@ -10,15 +10,11 @@ import { ResidualParts } from "./residual.js";
 import { sketchOf } from "./sketch.js";
 import type { Norms } from "./stability.js";
 
-/** A direction that is a smaller part of a vector than this is not told from rounding. */
-const INDEPENDENT = 1e-13;
-
 /**
  * Modes that are orthonormal in L², with the projected model and a sketch of its residual, which are updated as modes
  * come. The sketch only steers the search: its norms are estimates.
  */
 export class Subspace {
-  readonly basis: OrthonormalSet;
   readonly parts: ResidualParts;
   projection: Projection;
   private readonly sketch: (vectors: DenseMatrix) => DenseMatrix;
@@ -28,13 +24,13 @@ export class Subspace {
   private readonly images = new Scratch();
   private readonly spare = new Scratch();
 
-  /** Starts from the shapes of the initial data. */
+  /** The basis must span the shapes of the initial data already. */
   constructor(
     readonly full: FullOrder,
     readonly norms: Norms,
+    readonly basis: OrthonormalSet,
   ) {
     const { model, orders, loads, boundary, initial } = full;
-    this.basis = new OrthonormalSet(model.size, full.product);
     this.parts = new ResidualParts(full, norms.energy);
     this.sketch = sketchOf(model.size);
     const shapes = stateBasis(full, denseMatrix(model.size, 0));
@@ -62,7 +58,6 @@ export class Subspace {
       boundaryCross: empty(boundary),
       boundaryGram: inner(shapes, images),
     };
-    this.basis.appendRelative(initial, INDEPENDENT);
     this.update();
     this.measureInitialErrors();
   }
@@ -72,6 +67,7 @@ export class Subspace {
     const { galerkin, initialErrors } = this.projection;
     const errors = { ...initial, values: initial.values.slice() };
     product(this.basis.members(), galerkin.initial, { into: errors, scale: -1, keep: 1 });
+    for (const { column, shape } of this.full.doubts.initial) errors.values.set(shape, column * errors.rows);
     const sizes = { ...initial, values: initial.values.map(Math.abs) };
     for (const [norm, { matrix }] of [this.norms.l2, this.norms.mass, this.norms.energy].entries()) {
       const squares = new OrthonormalSet(model.size, matrix).squares(errors);

@@ -11,7 +11,7 @@ import { cut, leading, Trajectory } from "./trajectory.js";
 
 export const NOT_PROVED =
   "The errors are estimates, not bounds: the mass could not be shown to be positive, or the operator to be coercive " +
-  "after a shift that the time step allows.";
+  "after a shift that the time step allows, or some data are interpolated.";
 
 export function singularAt(values: Bindings): RunError {
   return new RunError(`the reduced model is singular or overflows at ${JSON.stringify(values)}`, {

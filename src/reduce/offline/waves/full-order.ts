@@ -10,7 +10,8 @@ import type { Inputs, Signals } from "../../online/data.js";
 import type { WaveInputs } from "../../online/waves/data.js";
 import { instantsOf, type WaveRule } from "../../online/waves/rule.js";
 import { sideBySide } from "../../orthonormal-set.js";
-import { type FullParts, fullParts, split } from "../full-order.js";
+import { type FullParts, fullParts, regrouped, split } from "../full-order.js";
+import { type Interpolation, shifted } from "../interpolation.js";
 
 /** The field of each free unknown, 0 or 1, and whether the second is a multiplier. */
 export interface FieldSplit {
@@ -55,18 +56,22 @@ export function orientationOf({ orders, terms }: Pick<FullParts, "orders" | "ter
 }
 
 /** The boundary shapes that the prescribed values and their two derivatives share, and the amplitudes of each. */
-function boundaryOf({ prescribed }: Model, rule: WaveRule) {
+function boundaryOf({ prescribed }: Model, rule: WaveRule, interpolation: Interpolation) {
   const rate = timeDerivativeOf(prescribed);
   const none = zeroSource(prescribed.shapes.rows);
   const sources = [prescribed, rate, timeDerivativeOf(rate)];
   const spans = sources.map(({ unsplit }, order) =>
-    split({ ...none, unsplit }, instantsOf(rule, order), "the boundary value"),
+    split({ ...none, unsplit }, instantsOf(rule, order), "the boundary value", interpolation),
   );
   const signals = sources.map(({ amplitudes }, order): Signals => {
     const { length } = instantsOf(rule, order);
-    const parts = spans.map(({ signals: own }, k) =>
-      k === order ? own : { amplitudes: own.amplitudes.map(() => ZERO), table: denseMatrix(length, own.table.columns) },
-    );
+    const parts = spans.map(({ signals: own }, k) => {
+      const count = own.amplitudes.length;
+      if (k !== order) return { amplitudes: own.amplitudes.map(() => ZERO), table: denseMatrix(length, count) };
+      // The tables of the three lie side by side, so an interpolant needs one too.
+      const ones = denseMatrix(length, count, new Float64Array(length * count).fill(1));
+      return own.table.columns < count ? { ...own, table: ones } : own;
+    });
     return {
       amplitudes: [...amplitudes, ...parts.flatMap((part) => part.amplitudes)],
       table: sideBySide(
@@ -75,24 +80,32 @@ function boundaryOf({ prescribed }: Model, rule: WaveRule) {
       ),
     };
   });
-  return { signals, shapes: sideBySide([prescribed.shapes, ...spans.map(({ shapes }) => shapes)]) };
+  const blocks = [prescribed.shapes, ...spans.map(({ shapes }) => shapes)];
+  const before = (k: number): number => blocks.slice(0, k + 1).reduce((sum, { columns }) => sum + columns, 0);
+  return { signals, shapes: sideBySide(blocks), doubts: spans.flatMap(({ doubts }, k) => shifted(doubts, before(k))) };
 }
 
-export function fullWaves(discretization: Discretization, rule: WaveRule, scheme: Inputs["scheme"]): FullWaves {
+export function fullWaves(
+  discretization: Discretization,
+  rule: WaveRule,
+  scheme: Inputs["scheme"],
+  interpolation: Interpolation,
+): FullWaves {
   const { model } = discretization;
-  const load = split(model.load, rule.instants, "the source");
-  const boundary = boundaryOf(model, rule);
+  const load = split(model.load, rule.instants, "the source", interpolation);
+  const boundary = boundaryOf(model, rule, interpolation);
   const [displacement, velocity] = [0, 1].map((order) =>
-    split(model.initial[order] ?? zeroSource(model.size), Float64Array.of(0), "the initial value"),
+    split(model.initial[order] ?? zeroSource(model.size), Float64Array.of(0), "the initial value", interpolation),
   );
+  const terms = regrouped(model.terms);
   return {
-    ...fullParts(model, model.terms, discretization.l2Product()),
+    ...fullParts(model, terms, discretization.l2Product()),
     ...fieldSplit(discretization),
     rule,
     inputs: {
       times: rule.times,
       scheme,
-      weights: model.terms.map(({ weight }) => weight),
+      weights: terms.map(({ weight }) => weight),
       load: load.signals,
       prescribed: boundary.signals,
       displacement: displacement.signals,
@@ -101,5 +114,10 @@ export function fullWaves(discretization: Discretization, rule: WaveRule, scheme
     loads: load.shapes,
     boundary: boundary.shapes,
     initial: sideBySide([displacement.shapes, velocity.shapes]),
+    doubts: {
+      loads: load.doubts,
+      boundary: boundary.doubts,
+      initial: [...displacement.doubts, ...shifted(velocity.doubts, displacement.shapes.columns)],
+    },
   };
 }

@@ -6,7 +6,7 @@ import { measurementOrder } from "../../../model/outputs.js";
 import { SingularMatrixError } from "../../../support/errors.js";
 import { type Ranges, ROUNDING } from "../../online/data.js";
 import type { WaveConstants } from "../../online/waves/data.js";
-import { absolute } from "../full-order.js";
+import { absolute, isInterpolated } from "../full-order.js";
 import { diagonalMatrix, InnerProduct, ratioOf } from "../inner-product.js";
 import { MOST_NOISE, type Piece, pieceOf, rangesOf } from "../stability.js";
 import { type FullWaves, orientationOf, withinFields } from "./full-order.js";
@@ -16,6 +16,11 @@ const sumOf = (pieces: readonly Piece[]): SparseMatrix =>
   combineSparse(pieces.map(({ matrix, reference }) => ({ matrix, weight: reference })));
 const isEmptyRow = ({ rowStart, values }: SparseMatrix, i: number): boolean =>
   values.subarray(rowStart[i], rowStart[i + 1]).every((entry) => entry === 0);
+
+function diagonalBounds(energy: InnerProduct, mass: InnerProduct): WaveConstants["diagonal"] {
+  const ratio = energy.diagonal.reduce((most, entry, i) => Math.max(most, entry / mass.diagonal[i]), 0);
+  return { energy: energy.diagonalBound, mass: ratio * mass.diagonalBound };
+}
 
 /** The inner products of a model of second order and its constants. It holds factorisations until it is disposed of. */
 export class WaveNorms {
@@ -89,6 +94,7 @@ export class WaveNorms {
           mass && !settles && (rule.gamma > 0.5 || rule.mayFleet || readsAcceleration)
             ? mass.upperBound(energy.matrix, { slack: 0.2 })
             : 0,
+        diagonal: mass && !settles ? diagonalBounds(energy, mass) : undefined,
         settles,
         hasMassRanges: mass !== undefined,
         hasDampingRanges: mass !== undefined && hasDampingRanges,
@@ -96,6 +102,7 @@ export class WaveNorms {
         hasConstraint,
         isProved:
           isDefinite &&
+          !isInterpolated(full) &&
           isSymmetric(0) &&
           isSymmetric(2) &&
           fields.every((_, i) => isConstraint(i)) &&

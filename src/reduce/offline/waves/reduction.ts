@@ -1,14 +1,10 @@
 import type { Bindings } from "../../../expression/compile.js";
 import { denseAlgebra } from "../../../linalg/dense/algebra.js";
 import { columnRange } from "../../../linalg/dense/matrix.js";
-import { svd } from "../../../linalg/dense/orthogonal.js";
-import { product } from "../../../linalg/dense/products.js";
-import { column, type DenseMatrix, denseMatrix } from "../../../linalg/matrix.js";
-import { tallTriangle } from "../../../linalg/reduced-kernels.js";
+import type { DenseMatrix } from "../../../linalg/matrix.js";
 import { measurementOrder } from "../../../model/outputs.js";
 import type { Discretization } from "../../../space/discretization.js";
 import { pacer } from "../../../support/progress.js";
-import { relativeError } from "../../online/certifier.js";
 import type { Inputs, ReducedMeasurement } from "../../online/data.js";
 import { WaveCertifier } from "../../online/waves/certifier.js";
 import { WAVES_NOT_PROVED } from "../../online/waves/engine.js";
@@ -18,20 +14,27 @@ import { leadingWaves } from "../../online/waves/operators.js";
 import { type WaveRule, waveForcingOf } from "../../online/waves/rule.js";
 import { OrthonormalSet } from "../../orthonormal-set.js";
 import { smallestCount } from "../compression.js";
-import { someSteps } from "../enrichment.js";
-import { absolute, asSparse, stateBasis } from "../full-order.js";
+import { absolute, asSparse, isInterpolated, stateBasis } from "../full-order.js";
+import { INTERPOLATED, interpolationOf } from "../interpolation.js";
 import { reduceMeasurements } from "../measurements.js";
-import { identity, stacked } from "../projection.js";
-import { type Built, constantly, MOST_MODES, type ReduceOptions, shortfallWarning, trainingSet } from "../reduction.js";
-import { largest } from "../training.js";
+import {
+  type Built,
+  constantly,
+  isFrozen,
+  MOST_MODES,
+  mostModes,
+  type ReduceOptions,
+  shortfallWarning,
+  trainingSet,
+} from "../reduction.js";
+import { snapshotModes, spacesOf } from "../snapshots.js";
 import { type FullWaves, fullWaves } from "./full-order.js";
 import { WaveNorms } from "./norms.js";
-import { FieldBasis, START_WEIGHT, WaveSubspace, type WaveSystem } from "./subspace.js";
+import { grow, type OrderedModes, orderedByRuns, orderedBySnapshots } from "./search.js";
+import { leadingSystem, WaveSubspace, type WaveSystem } from "./subspace.js";
 
-/** The shares of the tolerance that the search, the certifying model and the whole bound may take. */
-const [SEARCH_SHARE, CERTIFYING_SHARE, WHOLE_SHARE] = [0.25, 0.5, 0.9];
-const MOST_VALIDATIONS = 4;
-const FINEST = 1e-14;
+/** The shares of the tolerance that the certifying model and the whole bound may take. */
+const [CERTIFYING_SHARE, WHOLE_SHARE] = [0.5, 0.9];
 
 /** A rate is bounded in the mass, so a measurement of one has a sensitivity to N, unless it reads where N is zero. */
 function waveMeasurements(
@@ -61,7 +64,13 @@ export async function reduceWaves(
   const { tolerance = 1e-4, method = "greedy", modes: cap = MOST_MODES } = options;
   const pace = pacer(options);
   await pace({ stage: "bounding the terms", done: 0 });
-  const full = fullWaves(discretization, rule, scheme);
+  // The errors of the data add up from step to step in this bound.
+  const full = fullWaves(
+    discretization,
+    rule,
+    scheme,
+    interpolationOf(discretization, (1e-3 * tolerance) / Math.sqrt(rule.times.length)),
+  );
   const forcingAt = waveForcingOf(full.inputs, rule);
   const { points, fresh } = trainingSet(model.parameters, options);
   const norms = new WaveNorms(
@@ -75,129 +84,64 @@ export async function reduceWaves(
       return certifier;
     };
   };
-  const shortfall = ({ errors, sizes }: WaveCertifier): number => relativeError(largest(errors), largest(sizes));
   try {
     const subspace = new WaveSubspace(full, norms);
-    const { set, fields: allFields } = subspace.basis;
-    const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
-    let runAt = runner(subspace.project(set.members(), allFields));
-    let [target, fraction] = [SEARCH_SHARE * tolerance, Math.max(FINEST, tolerance / 1000)];
-    const progress = () => ({ stage: "adding modes", done: set.count });
-    /** Spans the run at a point ever more closely, until its bound is met or is only rounding. */
-    const enrich = async (point: Bindings): Promise<void> => {
-      for (let last = Number.POSITIVE_INFINITY; set.count < most; ) {
-        await subspace.absorbRun(point, fraction, most, () => pace(progress()));
-        runAt = runner(subspace.project(set.members(), allFields));
-        const bound = shortfall(runAt(point));
-        if (bound <= target / 2) return;
-        if (fraction === FINEST || (bound < 1 && bound > 0.7 * last)) {
-          target = Math.max(target, 2 * bound);
-          return;
-        }
-        [last, fraction] = [bound, Math.max(FINEST, fraction * Math.max(1e-3, target / (8 * bound)))];
+    const most = mostModes(options);
+    const training = { points, fresh, pace, runner };
+    const order = async (): Promise<OrderedModes> => {
+      if (!isFrozen(options)) {
+        const runAt = await grow(subspace, training, { tolerance, isGreedy: method === "greedy", most });
+        return orderedByRuns(subspace, runAt, training);
       }
+      const spaces = spacesOf(discretization, options);
+      const snapshots = await snapshotModes(full, norms.energy.matrix, training, { ...options, tolerance, most });
+      return orderedBySnapshots(subspace, snapshots, spaces, { points, most });
     };
-    if (method === "pod") for (const point of points) await enrich(point);
-    const candidates = points.map((point) => ({ point, bound: Number.POSITIVE_INFINITY }));
-    for (let validations = 0; method === "greedy" && set.count < most; ) {
-      let worst = { point: points[0], bound: 0 };
-      // Bounds mostly fall as modes come, so a point whose last one is below the worst so far can wait.
-      for (const candidate of candidates.sort((a, b) => b.bound - a.bound || 0)) {
-        if (worst.bound > target && candidate.bound <= worst.bound) break;
-        candidate.bound = shortfall(runAt(candidate.point));
-        if (candidate.bound > worst.bound) worst = candidate;
-        await pace(progress());
-      }
-      const count = set.count;
-      if (worst.bound > target) {
-        await enrich(worst.point);
-        if (set.count === count) target = Math.max(target, worst.bound);
-        continue;
-      }
-      const failures = (validations++ < MOST_VALIDATIONS ? fresh() : []).filter(
-        (point) => shortfall(runAt(point)) > target,
-      );
-      if (failures.length === 0) break;
-      points.push(...failures);
-      candidates.push(...failures.map((point) => ({ point, bound: Number.POSITIVE_INFINITY })));
-    }
-
-    // The modes after those of the initial data are ordered by a POD of the reduced runs.
-    const [pinned, height] = [subspace.pinned, set.count];
-    let [triangle, reached] = [denseMatrix(0, height), 0];
-    for (const [done, point] of points.entries()) {
-      const certifier = runAt(point);
-      const { levels, layout, start, settled } = certifier.motion;
-      reached = Math.max(reached, certifier.relative(certifier.errors));
-      const starts = [...(start?.stages ?? []), ...(settled?.stages ?? [])];
-      const snapshots = [
-        ...someSteps(rule.times.length).map((n) => column(levels[0], n)),
-        ...starts.map((stage) => stage.slice(layout.size - height).map((a) => START_WEIGHT * rule.step ** 2 * a)),
-      ];
-      const size = largest(certifier.sizes) || 1;
-      const block = denseMatrix(snapshots.length, height);
-      for (const [j, snapshot] of snapshots.entries())
-        for (let i = pinned; i < height; i++) block.values[j + i * block.rows] = snapshot[i] / size || 0;
-      if (height > 0) triangle = tallTriangle(stacked(triangle, block));
-      await pace({ stage: "ordering modes", done, total: points.length });
-    }
-    const axes = new FieldBasis(new OrthonormalSet(height), Int32Array.from(allFields));
-    const stops = [0];
-    for (const vectors of height > 0 ? [columnRange(identity(height), 0, pinned), svd(triangle).right] : []) {
-      for (let j = 0; j < vectors.columns && axes.set.count < height; j++) {
-        axes.append(columnRange(vectors, j, j + 1));
-        if (axes.set.count >= pinned && axes.set.count > stops[stops.length - 1]) stops.push(axes.set.count);
-      }
-    }
-    const ordered = product(set.members(), axes.set.members());
+    const { modes: ordered, gram, fields: allFields, stops, rank } = await order();
+    const whole = subspace.project(ordered, allFields, gram);
+    let current = { stop: stops.length - 1, run: runner(whole) };
+    const fineBound = (point: Bindings, stop: number): number => {
+      if (current.stop !== stop) current = { stop, run: runner(leadingSystem(whole, stops[stop])) };
+      const certifier = current.run(point);
+      return certifier.relative(certifier.errors);
+    };
+    const reached = points.reduce((worst, point) => Math.max(worst, fineBound(point, stops.length - 1)), 0);
     const batches = [...points, ...fresh()].map((point) => [point]);
-    const systems = new Map<number, { system: WaveSystem; run: ReturnType<typeof runner> }>();
-    const truncated = (count: number) => {
-      const known = systems.get(count);
-      if (known) return known;
-      const system = subspace.project(columnRange(ordered, 0, count), axes.fields.slice(0, count));
-      systems.clear();
-      return systems.set(count, { system, run: runner(system) }).get(count) as NonNullable<typeof known>;
-    };
-    const dropping = {
-      most: stops.length - 1,
-      limit: Math.max(CERTIFYING_SHARE * tolerance, 1.1 * reached),
-      stage: "dropping modes",
-    };
+    const limit = Math.max(CERTIFYING_SHARE * tolerance, 1.1 * reached);
+    const dropping = { most: stops.length - 1, limit, stage: "dropping modes" };
     const fineBounds =
       ([point]: Bindings[]) =>
-      (stop: number) => {
-        const certifier = truncated(stops[stop]).run(point);
-        return [certifier.relative(certifier.errors)];
-      };
-    const { count: last } = await smallestCount(batches, dropping, fineBounds, pace);
-    const { system, run } = truncated(stops[last]);
+      (stop: number) => [fineBound(point, stop)];
+    // Without a finite bound to keep, every mode still narrows the absolute ones.
+    const last = Number.isFinite(limit)
+      ? (await smallestCount(batches, dropping, fineBounds, pace)).count
+      : dropping.most;
+    const size = stops[last];
+    const system =
+      size < ordered.columns ? subspace.project(columnRange(ordered, 0, size), allFields.slice(0, size), gram) : whole;
+    const run = runner(system);
+    const counts = (rank === undefined ? stops.slice(0, last + 1) : [rank]).map((count) => Math.min(cap, count));
     let certified = true;
     const answerBounds = ([point]: Bindings[]) => {
       const certifier = run(point);
       certified &&= certifier.isProved;
-      return (stop: number) => {
-        const answer = new Motion(
-          leadingWaves(system.galerkin, Math.min(cap, stops[stop])),
-          norms.constants,
-          rule,
-          denseAlgebra,
-        );
+      return (choice: number) => {
+        const answer = new Motion(leadingWaves(system.galerkin, counts[choice]), norms.constants, rule, denseAlgebra);
         return [
           answer.run(forcingAt(point)) ? certifier.relative(certifier.errorsOf(answer)) : Number.POSITIVE_INFINITY,
         ];
       };
     };
-    const answering = { most: last, limit: WHOLE_SHARE * tolerance, stage: "certifying" };
-    const { count: stop, bound } = await smallestCount(batches, answering, answerBounds, pace);
-    const modes = Math.min(cap, stops[stop]);
-    const warnings = certified ? [] : [WAVES_NOT_PROVED];
+    const answering = { most: counts.length - 1, limit: WHOLE_SHARE * tolerance, stage: "certifying" };
+    const { count: choice, bound } = await smallestCount(batches, answering, answerBounds, pace);
+    const modes = counts[choice];
+    const warnings = certified ? [] : [isInterpolated(full) ? INTERPOLATED : WAVES_NOT_PROVED];
     if (!(bound <= tolerance)) {
-      const advice = shortfallWarning(options, modes, set.count >= most, reached <= tolerance);
+      const advice = shortfallWarning(options, modes, ordered.columns >= most, reached <= tolerance);
       const what = `the ${certified ? "bound" : "estimate"} is ${bound.toPrecision(3)}`;
       warnings.push(`The tolerance ${tolerance} was not reached: ${what} with ${modes} modes. ${advice}`);
     }
-    const states = stateBasis(full, columnRange(ordered, 0, stops[last]));
+    const states = stateBasis(full, columnRange(ordered, 0, size));
     const sizes = new OrthonormalSet(states.rows, absolute(full.stateProduct)).squares({
       ...states,
       values: states.values.map(Math.abs),
@@ -216,7 +160,7 @@ export async function reduceWaves(
     return {
       unknowns: model.size,
       modes,
-      certifyingModes: stops[last],
+      certifyingModes: size,
       tolerance,
       bound,
       certified,

@@ -4,7 +4,7 @@ import { SingularMatrixError } from "../../../support/errors.js";
 import { relativeError } from "../certifier.js";
 import { MARGIN, ROUNDING } from "../data.js";
 import type { WaveCertificate, WaveGalerkin } from "./data.js";
-import { boundMotion, type MotionErrors } from "./energy-bound.js";
+import { boundMotion, type MotionErrors, type Rounding } from "./energy-bound.js";
 import { Motion, type Start } from "./motion.js";
 import { apply, columnsOf, gramOf, normIn } from "./operators.js";
 import { ResidualMeter } from "./residuals.js";
@@ -21,7 +21,7 @@ export class WaveCertifier {
   readonly sizes: Float64Array;
   scales!: Scales;
   isProved = false;
-  private readonly meter: ResidualMeter;
+  readonly meter: ResidualMeter;
   /** The modes' products in W and in M. */
   private grams: DenseMatrix[] = [];
   /** Room for coefficients of the modes at each time, and for their images. */
@@ -30,7 +30,7 @@ export class WaveCertifier {
 
   constructor(
     galerkin: WaveGalerkin,
-    private readonly certificate: WaveCertificate,
+    readonly certificate: WaveCertificate,
     private readonly rule: WaveRule,
     private readonly algebra: Algebra,
   ) {
@@ -76,13 +76,27 @@ export class WaveCertifier {
     const { start, isBalanced } = this.trueStart(reported);
     const first = rule.name === "newmark" && !settles && isBalanced ? motion.start.stages[0] : undefined;
     meter.ofSteps(motion.stages, first);
-    if (rule.name === "newmark" && !first) meter.floors[0] += start.imbalance / 2;
-    boundMotion(rule, scales, { start, startResidual: first ? reported.imbalance : 0, hasConstraint }, meter, parts);
+    if (rule.name === "newmark" && !first) meter.changes[0] += start.imbalance;
+    const startResidual = first ? reported.imbalance : 0;
+    boundMotion(rule, scales, { start, startResidual, hasConstraint, rounding: this.rounding() }, meter, parts);
     [parts[0][0], parts[1][0], parts[2][0]] = [reported.u + reported.defect, reported.vMass, reported.aMass];
     // A slope is a difference of two rounded levels.
     const cancellation = rule.name === "three-level" ? ROUNDING / (scales.rate * rule.step) : ROUNDING;
     for (let n = 0; n < errors.length; n++)
       errors[n] = Math.sqrt(parts[0][n] ** 2 + parts[1][n] ** 2) + cancellation * this.sizes[n];
+  }
+
+  private rounding(): Rounding | undefined {
+    const { diagonal } = this.certificate.constants;
+    const { least, most, leastMass } = this.scales;
+    if (!(diagonal && leastMass > 0)) return undefined;
+    const root = Math.sqrt(diagonal.energy);
+    return {
+      perMass: Math.sqrt((least * diagonal.mass) / leastMass) / root,
+      share: (1 + Math.sqrt(this.motion.layout.size)) / root,
+      perSize: ROUNDING * root * Math.sqrt(most / least),
+      sizes: this.sizes,
+    };
   }
 
   private settledError(before: StartError, { stages }: Start, first: number): StartError {

@@ -25,6 +25,8 @@ export interface WaveConstants {
   readonly mass: Ranges;
   /** Λ with X ≤ Λ N, or 0 if none is known. */
   readonly stiffest: number;
+  /** κ with diag(X) ≤ κ X, and the same against N. Without them rounding is bounded more coarsely. */
+  readonly diagonal?: { readonly energy: number; readonly mass: number };
   /** Whether the mass is singular, so that a run starts by three short implicit steps. */
   readonly settles: boolean;
   /** Whether `mass` holds the terms of order 2, and those of order 1. */
@@ -38,7 +40,7 @@ export interface WaveConstants {
 }
 
 /**
- * A model projected on modes that are orthonormal in X. Its terms have the orders 0, 1 and 2. A reduced state holds the
+ * A model projected on modes. Its terms have the orders 0, 1 and 2. A reduced state holds the
  * coefficients of the modes, and then the amplitudes of the boundary shapes.
  */
 export interface WaveGalerkin extends StepOperator {

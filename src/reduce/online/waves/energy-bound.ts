@@ -9,6 +9,18 @@ export interface Residuals {
   readonly changes: Float64Array;
   /** What the residual of each step may hold beside that. */
   readonly floors: Float64Array;
+  /** The change from the step before in the part of that which comes from the stored operator. */
+  readonly floorChanges: Float64Array;
+}
+
+/** A finer account of the floors, for a definite mass. */
+export interface Rounding {
+  /** What a floor of 1 is in the dual norm of M. */
+  readonly perMass: number;
+  /** The share of a floor that may change freely from step to step, and the same for each step's size. */
+  readonly share: number;
+  readonly perSize: number;
+  readonly sizes: Float64Array;
 }
 
 /** Bounds at each time on the error of the displacement in W, and of the velocity and the acceleration in M. */
@@ -63,8 +75,13 @@ function accelerationFactors({ step: h, beta, gamma }: WaveRule, scales: Scales)
 export function boundMotion(
   rule: WaveRule,
   scales: Scales,
-  { start, startResidual, hasConstraint }: { start: StartError; startResidual: number; hasConstraint: boolean },
-  { norms, changes, floors }: Residuals,
+  {
+    start,
+    startResidual,
+    hasConstraint,
+    rounding,
+  }: { start: StartError; startResidual: number; hasConstraint: boolean; rounding?: Rounding },
+  { norms, changes, floors, floorChanges }: Residuals,
   [displacements, velocities, accelerations]: MotionErrors,
 ): void {
   const { step: h, beta, gamma } = rule;
@@ -76,13 +93,23 @@ export function boundMotion(
   const [origin, coercive] = [start.u + offset, 1 / Math.sqrt(stiffShare)];
   const viscous = retardation === 0 ? 0 : 1 / 2;
   let [variation, drive, velocity, acceleration] = [0, 0, start.vMass, start.aMass];
+  const fine = { variation: 0, drive: 0, impulse: 0 };
+  const energyFrom = (force: number, gain: number): number =>
+    gain + Math.sqrt(gain * gain + initial * initial + 2 * force * origin);
   for (let n = 0; n < norms.length; n++) {
     variation += changes[n] + 2 * floors[n];
     drive = Math.max(drive, variation + norms[n]);
     const elapsed = rate * rule.times[n + 1];
     const path = Math.sqrt((speed * elapsed) ** 2 + viscous * elapsed);
-    const gain = drive * Math.min(coercive, Math.sqrt(1 + path * path));
-    const energy = gain + Math.sqrt(gain * gain + initial * initial + 2 * drive * origin);
+    const reach = Math.min(coercive, Math.sqrt(1 + path * path));
+    let energy = energyFrom(drive, drive * reach);
+    if (rounding) {
+      fine.variation +=
+        changes[n] + floorChanges[n] + 2 * rounding.share * floors[n] + rounding.perSize * rounding.sizes[n + 1];
+      fine.drive = Math.max(fine.drive, fine.variation + norms[n] + floors[n]);
+      fine.impulse += speed * h * rounding.perMass * floors[n];
+      energy = Math.min(energy, energyFrom(fine.drive, fine.drive * reach + fine.impulse));
+    }
     const drift = origin + offset + detour * path * energy;
     let displacement = Math.min(times(coercive, stretch * energy), Math.sqrt((stretch * energy) ** 2 + drift * drift));
     const before = velocity;

@@ -21,7 +21,7 @@ import { type WaveForcing, type WaveRule, waveForcingOf } from "./rule.js";
 
 export const WAVES_NOT_PROVED =
   "The errors are estimates, not bounds: the mass and the stiffness could not be shown to be symmetric and " +
-  "semidefinite, or the damping to take energy out.";
+  "semidefinite, or the damping to take energy out, or some data are interpolated.";
 
 /** Answers queries of a model of second order, in memory that it keeps from one to the next. */
 export class WaveEngine implements Engine {

@@ -24,6 +24,8 @@ const readSection = object({
     rate: number,
     orientation: oneOf(1, -1),
     stiffest: number,
+    diagonal: (value, path) =>
+      value === undefined ? undefined : object({ energy: number, mass: number })(value, path),
     settles: flag,
     hasMassRanges: flag,
     hasDampingRanges: flag,
@@ -51,6 +53,10 @@ function read(file: ModelReader): WaveData {
     "its prescribed values lack a derivative",
   );
   ensure(constants.rate > 0 && constants.rate * rule.step <= 1 + 1e-9, "its rate does not fit its step");
+  ensure(
+    !constants.diagonal || (constants.diagonal.energy > 0 && constants.diagonal.mass > 0),
+    "it holds a negative constant",
+  );
   const width = certifyingModes + prescribed[0].length;
   ensure((3 * width + load.length) * rule.instants.length < LARGEST_RUN, "a query of it would not fit in memory");
   const shape = { orders: Int32Array.from(terms, ({ order }) => order), width, loads: load.length };

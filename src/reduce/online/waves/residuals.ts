@@ -13,6 +13,7 @@ export class ResidualMeter implements Residuals {
   readonly norms: Float64Array;
   readonly changes: Float64Array;
   readonly floors: Float64Array;
+  readonly floorChanges: Float64Array;
   private readonly operator: DenseMatrix;
   private readonly noise: Float64Array;
   private readonly batch: Float64Array;
@@ -27,6 +28,7 @@ export class ResidualMeter implements Residuals {
     this.norms = new Float64Array(rule.times.length - 1);
     this.changes = this.norms.slice();
     this.floors = this.norms.slice();
+    this.floorChanges = this.norms.slice();
     this.operator = denseMatrix(height, layout.size);
     this.noise = new Float64Array(layout.size);
     this.batch = new Float64Array(height * BATCH);
@@ -59,6 +61,15 @@ export class ResidualMeter implements Residuals {
       floor += noise[j] * u + noise[j + modes] * v + noise[j + 2 * modes] * (span > 0 ? v / span : a);
     }
     return floor;
+  }
+
+  /** How far the rounding of the operator itself, which is the same at every step, changes the residual of a stage. */
+  private floorChangeOf(stages: Float64Array, start: number): number {
+    const { noise } = this;
+    let change = 0;
+    for (let j = 0, at = start; j < noise.length; j++, at++)
+      change += noise[j] * Math.abs(stages[at] - (start > 0 ? stages[at - noise.length] : 0));
+    return change;
   }
 
   private vectorOf(stage: Float64Array): Float64Array {
@@ -104,6 +115,7 @@ export class ResidualMeter implements Residuals {
         norms[n] = Math.sqrt(square);
         changes[n] = Math.sqrt(change);
         floors[n] = (1 - share) * floor + share * lastFloor;
+        this.floorChanges[n] = this.floorChangeOf(values, n * rows) + (n === 0 ? 2 * lastFloor : 0);
         lastFloor = floor;
       }
     }

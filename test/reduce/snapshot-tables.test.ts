@@ -1,0 +1,194 @@
+import { describe, expect, it } from "vitest";
+import { check, type Problem, type ReducedModel, type ReduceOptions, reduce, solve } from "../../src/index.js";
+import type { Fields } from "../../src/space/fields.js";
+import { upTo, WHOLE_TABLES } from "../space/mixed/runs.js";
+import { example, expectWithin, type Rows, tablesOf } from "../space/runs.js";
+
+interface Tables {
+  square: { rank: number | "sum"; modes: number; error: number }[];
+  laser: {
+    Q: string;
+    gap: number;
+    earlyGap: number;
+    rows: { time: number; values: number[]; published?: number[] }[];
+  }[];
+  frame: Rows[0];
+  solid: Rows;
+  burst: Rows[0];
+  wave: Rows[0];
+  swirl: Rows;
+  plane: { ranks: number[]; atMost: number };
+}
+
+const tables = tablesOf<Tables>("snapshot-bases");
+const reduced = (problem: Problem, options: ReduceOptions = {}): Promise<ReducedModel> =>
+  reduce(problem, { ...options, thread: "caller" });
+
+/** Of one field, at the nodes: the gap at some steps and at the last, and the relative distance at the last. */
+async function distances(problem: Problem, model: ReducedModel, every: number, field = 0) {
+  const series = model.fields();
+  let [gap, size, lastGap, relative] = [0, 0, 0, 0];
+  await solve(problem, {
+    thread: "caller",
+    onSnapshot({ step, isLast, fields }) {
+      if (step > 10 && step % every > 0 && !isLast) return;
+      const [exact, fast] = [fields(), series.at(step)].map((all) => all.fields[field].values);
+      const errors = exact.map((value, i) => Math.abs(value - fast[i]));
+      lastGap = Math.max(...errors);
+      [gap, size] = [Math.max(gap, lastGap), Math.max(size, ...exact.map(Math.abs))];
+      relative = Math.hypot(...errors) / Math.hypot(...exact);
+    },
+  });
+  return { gap: gap / size, lastGap: lastGap / size, relative };
+}
+
+/** A basis that fails must say so, under a bound that still holds. */
+async function expectWarned(problem: Problem, model: ReducedModel): Promise<void> {
+  expect(model.warnings.join()).toMatch(/was not reached.*widen the window/);
+  expect(model.query().warnings.join()).toMatch(/bound .* exceeds/);
+  expect(await check(problem, model, { samples: 1 })).toMatchObject({ certified: true, violations: 0 });
+}
+
+describe("Kou, Zhang, Zheng and Peng (2024)", { timeout: 120_000 }, () => {
+  const product = "euclidean";
+
+  it.each(tables.square)("the square with the rank $rank", async ({ rank, modes, error }) => {
+    const model = await reduced(await example("non-fourier-square"), { product, window: [0.001, 1], rank });
+    const { mesh, fields } = model.fields().at(1000);
+    const errors = fields[0].values.map((T, i) => Math.abs(T - mesh.points[2 * i] ** 2 - mesh.points[2 * i + 1] ** 2));
+    expect(model.modes).toBe(modes);
+    expectWithin(Math.max(...errors), error, 0.03);
+  });
+
+  // The solution does not depend on y, so two cells across do.
+  const laser = (Q: string): Promise<Problem> => {
+    const row = [0, 0.5, 1, 1.5, 2, 2.5].map((x) => `T(${x}, 0.25)`);
+    return example("non-fourier-laser", { Q, "domain.cells": [50, 2], "time.end": 30, outputs: { row } });
+  };
+
+  it.each(tables.laser)("the laser $Q", async ({ Q, gap, rows }) => {
+    const problem = await laser(Q);
+    const model = await reduced(problem, { product, window: [0.01, 30], rank: 10 });
+    expectWithin((await distances(problem, model, 10)).gap, gap, 0.05);
+    const { row } = model.query().outputs;
+    for (const { time, values, published = values } of rows) {
+      for (const [k, value] of row.subarray(600 * time, 600 * time + 6).entries()) {
+        expect(Math.abs(value - values[k])).toBeLessThan(1e-5);
+        expect(Math.abs(value - published[k])).toBeLessThan(2e-4);
+      }
+    }
+  });
+
+  it.each(WHOLE_TABLES ? tables.laser : tables.laser.slice(0, 1))(
+    "the laser $Q from its first tenth fails",
+    async ({ Q, earlyGap }) => {
+      const problem = await laser(Q);
+      const model = await reduced(problem, { product, window: [0.01, 3], rank: 10 });
+      expectWithin((await distances(problem, model, 100)).gap, earlyGap, 0.02);
+      await expectWarned(problem, model);
+    },
+  );
+
+  it("the frame", async () => {
+    const { publishedRank, rank, gap, lastGap } = tables.frame;
+    const problem = await example("non-fourier-frame", { reduce: { product, window: [1, 250], rank: "sum" } });
+    expect((await reduced(problem)).modes).toBe(rank);
+    const found = await distances(problem, await reduced(problem, { rank: publishedRank }), 50);
+    expectWithin(found.gap, gap, 0.03);
+    expectWithin(found.lastGap, lastGap, 0.03);
+  });
+});
+
+describe("Wang, Xu and Feng (2025)", { timeout: 600_000 }, () => {
+  it.each(upTo(8, tables.solid))("one mode does not lock at λ = $lambda on $cells cells", async (row) => {
+    const problem = await example("incompressible-solid", {
+      lambda: row.lambda,
+      ue: "[sin(x)*sin(y) + x/lambda, cos(x)*cos(y) + y/lambda]*sin(t)",
+      "domain.cells": row.cells,
+      boundary: { rest: "u = ue" },
+      "time.end": 10,
+      exact: null,
+      // The square of the error is expanded, since an output is reduced only if it is linear or a norm.
+      outputs: { square: "l2(u)^2 - 2*integral(dot(u, ue)) + integral(dot(ue, ue))" },
+    });
+    const model = await reduced(problem, { window: [0.01, 0.01 * row.snapshots], rank: 1 });
+    expect([model.modes, model.certified]).toEqual([2, true]);
+    expectWithin(Math.sqrt(model.query().outputs.square[1000]), row.l2, 0.05);
+  });
+
+  it("the radial burst is some per cent off after its window", async () => {
+    const { cells, step, atMost } = tables.burst;
+    const problem = await example("radial-burst", WHOLE_TABLES ? { "domain.cells": cells, "time.step": step } : {});
+    const model = await reduced(problem);
+    for (const field of [0, 1]) {
+      const { relative } = await distances(problem, model, 1000, field);
+      expect(relative).toBeGreaterThan(0.01);
+      expect(relative).toBeLessThan(atMost);
+    }
+    await expectWarned(problem, model);
+  });
+
+  it("a travelling wave leaves the span of its snapshots", async () => {
+    const { cells, window, bestFit } = tables.wave;
+    const problem = await example("radial-burst", {
+      equation: "dtt(u) - div(stress(u, 1e4, 1e4)) = [0, sin(60*pi*t)*exp(-(15*pi*t)^2)]*exp(-norm(r)^2/4)",
+      r: "[x - 48, y - 96]",
+      "domain.rectangle": [0, 1].map(() => [0, 100]),
+      "domain.cells": WHOLE_TABLES ? cells : 10,
+      "time.step": WHOLE_TABLES ? 0.001 : 0.005,
+      reduce: { window: [0, window] },
+    });
+    const model = await reduced(problem);
+    expect((await distances(problem, model, 1000)).relative).toBeGreaterThan(WHOLE_TABLES ? 0.9 * bestFit : 0.5);
+    await expectWarned(problem, model);
+  });
+});
+
+describe("Li, Wu and Zhu (2020)", { timeout: 600_000 }, () => {
+  const published = { product: "l2", weights: "trapezoid", center: true } as const;
+
+  /** The sum of the swirl's squared errors at the points of a picture. */
+  function squaredError({ mesh, fields }: Fields, time: number): number {
+    return fields[0].values.reduce((sum, value, i) => {
+      const [x, y] = mesh.points.subarray(i - (i % 2));
+      const q = (2 * Math.PI * Math.log(1 + time)) / (1 + x + y) - 10 * (x * x + y * y);
+      return sum + (value - (i % 2 ? Math.sin(q) : Math.cos(q)) / (1 + Math.hypot(x, y))) ** 2;
+    }, 0);
+  }
+
+  // On the coarse rows the error is that of the space, and long steps do. Errors are taken over the full model's.
+  it.each(tables.swirl.filter(({ cells, degree }) => cells === 16 && (WHOLE_TABLES || degree === 2)))(
+    "the swirl of degree $degree needs snapshots of its whole run",
+    async ({ degree, earlyToOne, wholeToFive }) => {
+      const { rows } = tablesOf<{ rows: Rows }>("elastic-swirl");
+      const [{ toOne, toFive }] = rows.filter((row) => row.degree === degree && row.cells === 16);
+      const set = { "space.degree": degree, "time.end": 5, "time.step": 0.0625, outputs: null };
+      const problem = await example("elastic-swirl", set);
+      const full: number[] = [];
+      await solve(problem, { onSnapshot: ({ fields, time }) => void full.push(squaredError(fields(), time)) });
+      const overFull = (model: ReducedModel, steps: number): number => {
+        const { times, at } = model.fields();
+        const sumOf = (term: (n: number) => number): number =>
+          full.reduce((sum, _, n) => sum + (n <= steps ? term(n) : 0), 0);
+        return Math.sqrt(sumOf((n) => squaredError(at(n), times[n])) / sumOf((n) => full[n]));
+      };
+      const early = await reduced(problem, { ...published, window: [0, 1], rank: 16 });
+      expectWithin(overFull(early, 16), earlyToOne / toOne, 0.03);
+      expect(overFull(early, 80)).toBeGreaterThan(2);
+      expect(early.warnings.join()).toMatch(/widen the window/);
+      expectWithin(overFull(await reduced(problem, { ...published, rank: 16 }), 80), wholeToFive / toFive, 0.03);
+    },
+  );
+
+  const planes = tablesOf<{ rows: Rows }>("elastic-plane-wave").rows;
+  it.each(WHOLE_TABLES ? planes : planes.slice(-1))("plane waves of degree $degree on $cells spans", async (row) => {
+    const { ranks, atMost } = tables.plane;
+    const set = { "space.degree": row.degree, "space.continuity": row.continuity, "domain.cells": row.cells };
+    const problem = await example("elastic-plane-wave", { ...set, exact: null });
+    const model = await reduced(problem, { ...published, rank: "squares", cutoff: 1e-8 });
+    // The mean is a mode too, and the wave's norm is √½.
+    expect(model.modes - 1).toBeGreaterThanOrEqual(ranks[0]);
+    expect(model.modes - 1).toBeLessThanOrEqual(ranks[1]);
+    expect((await distances(problem, model, 50)).relative * Math.SQRT1_2).toBeLessThan(atMost);
+  });
+});
