@@ -11,6 +11,7 @@ export const firstOrderReducer: Reducer = {
   objection(problem, model) {
     const trait = traitObjection(model);
     if (trait) return trait;
+    if (problem.time?.points) return "it reports at every step, and not at given points";
     if (problem.time && timeOrder(model) > 1) return "it is for equations of first order in time";
     const { times, scheme, options } = planRun(problem, model);
     return schemeObjection(times, { name: scheme.name, options }) ?? unsplitObjection(model, problem.hasFields);

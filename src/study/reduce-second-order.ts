@@ -85,6 +85,7 @@ export const secondOrderReducer: Reducer = {
   objection(problem, model) {
     const trait = traitObjection(model);
     if (trait) return trait;
+    if (problem.time?.points) return "it reports at every step, and not at given points";
     if (!problem.time || timeOrder(model) !== 2) return "it is for equations of second order in time";
     if (model.terms.some(({ weight }) => weight.symbols.has(TIME)))
       return "its bound needs coefficients that do not vary in time";
