@@ -28,14 +28,14 @@ export interface FullParts {
   readonly boundary: DenseMatrix;
   readonly initial: DenseMatrix;
   /** Of those three, where they are interpolated. */
-  readonly doubts: Readonly<Record<"loads" | "boundary" | "initial", readonly Doubt[]>>;
+  readonly doubts?: Readonly<Record<"loads" | "boundary" | "initial", readonly Doubt[]>>;
   /** The L² product of whole states, and of the free unknowns. */
   readonly stateProduct: SparseMatrix;
   readonly product: SparseMatrix;
 }
 
 export const isInterpolated = ({ doubts }: FullParts): boolean =>
-  Object.values(doubts).some(({ length }) => length > 0);
+  Object.values(doubts ?? {}).some(({ length }) => length > 0);
 
 export interface FullOrder extends FullParts {
   readonly inputs: Inputs;
@@ -106,15 +106,22 @@ function spanned(
   return { amplitudes: sideBySide(blocks, set.count), shapes: set.members() };
 }
 
-/** A source with its unsplit part turned into shapes too. */
+/** A source with its unsplit part turned into shapes too: exactly if its parameters are factors, and else if it may be interpolated. */
 export function split(
   { amplitudes, shapes, unsplit }: Source,
   times: Float64Array,
   what: string,
-  interpolation: Interpolation,
+  interpolation?: Interpolation,
 ): { signals: Signals; shapes: DenseMatrix; doubts: Doubt[] } {
   const parts = unsplit ? unsplit.apartFromParameters() : [];
   if (!Array.isArray(parts)) {
+    if (!interpolation) {
+      const culprit = parts.entangled ? `the parameter ${parts.entangled}` : "a parameter";
+      throw new InputError(
+        `${what} ${unsplit?.description} cannot be reduced, since ${culprit} does not split off from the position`,
+        { hint: `${SPLIT_HINT}, or move that parameter from "parameters" to "define".` },
+      );
+    }
     const found = interpolated(unsplit as UnsplitSource, shapes.rows, times, interpolation);
     return {
       signals: { amplitudes: [...amplitudes, ...found.amplitudes], table: denseMatrix(times.length, 0) },
@@ -137,17 +144,10 @@ export function split(
   };
 }
 
-/** What of a model cannot be projected once and for all, if anything. */
-export function unsplitObjection(
-  { unsplitTerms, outputs, load, prescribed, initial }: Model,
-  hasMesh: boolean,
-): string | undefined {
-  const advice = SPLIT_HINT.toLowerCase();
-  for (const { description } of unsplitTerms) return `the coefficient ${description} does not split: ${advice}`;
-  for (const { unsplit } of [load, prescribed, ...initial]) {
-    if (!unsplit || (hasMesh && unsplit.coefficients) || Array.isArray(unsplit.apartFromParameters())) continue;
-    return `a parameter does not split off from ${unsplit.description}: move it from "parameters" to "define"`;
-  }
+/** Which terms or outputs of a model cannot be projected once and for all, if any. */
+function operatorObjection({ unsplitTerms, outputs }: Model): string | undefined {
+  for (const { description } of unsplitTerms)
+    return `the coefficient ${description} does not split: ${SPLIT_HINT.toLowerCase()}`;
   for (const measurement of outputs.measurements) {
     if (measurement.kind === "quadratic") return "an energy cannot be bounded: leave it out, or measure l2(u)";
     if (measurement.kind !== "general") continue;
@@ -157,6 +157,20 @@ export function unsplitObjection(
     );
   }
   return undefined;
+}
+
+export function refuseUnsplit(model: Model): void {
+  const objection = operatorObjection(model);
+  if (objection) throw new InputError(`the model cannot be reduced, since ${objection}`);
+}
+
+/** The same, or data that cannot be interpolated either. */
+export function unsplitObjection(model: Model, hasMesh: boolean): string | undefined {
+  for (const { unsplit } of [model.load, model.prescribed, ...model.initial]) {
+    if (!unsplit || (hasMesh && unsplit.coefficients) || Array.isArray(unsplit.apartFromParameters())) continue;
+    return `a parameter does not split off from ${unsplit.description}: move it from "parameters" to "define"`;
+  }
+  return operatorObjection(model);
 }
 
 /**
@@ -214,8 +228,9 @@ export function fullParts(
 export function fullOrder(
   model: Model,
   l2Product: Matrix,
-  { times, scheme }: Pick<Inputs, "times" | "scheme">,
-  interpolation: Interpolation,
+  times: Float64Array,
+  scheme: Inputs["scheme"],
+  interpolation?: Interpolation,
 ): FullOrder {
   const schedule = scheduleOf(times, scheme);
   const active = regrouped(model.terms).filter(({ time }) => !schedule.isSteady || time.order === 0);

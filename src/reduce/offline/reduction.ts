@@ -141,7 +141,8 @@ export async function reduceModel(
   const full = fullOrder(
     model,
     discretization.l2Product(),
-    { times, scheme },
+    times,
+    scheme,
     interpolationOf(discretization, 1e-3 * tolerance),
   );
   const { inputs, schedule } = full;

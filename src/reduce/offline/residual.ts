@@ -118,8 +118,8 @@ export class ResidualParts {
       this.energy.solver.halfSolve(functional);
       this.fixedFloors[q].values[place] += Math.sqrt(dot(functional, functional));
     };
-    for (const { column: place, shape } of doubts.loads) count(terms.length, place, shape.slice());
-    for (const { column: place, shape } of doubts.boundary) {
+    for (const { column: place, shape } of doubts?.loads ?? []) count(terms.length, place, shape.slice());
+    for (const { column: place, shape } of doubts?.boundary ?? []) {
       for (const [q, { coupling }] of terms.entries())
         count(q, place, times(coupling, denseMatrix(shape.length, 1, shape)).values);
     }

@@ -67,7 +67,7 @@ export class Subspace {
     const { galerkin, initialErrors } = this.projection;
     const errors = { ...initial, values: initial.values.slice() };
     product(this.basis.members(), galerkin.initial, { into: errors, scale: -1, keep: 1 });
-    for (const { column, shape } of this.full.doubts.initial) errors.values.set(shape, column * errors.rows);
+    for (const { column, shape } of this.full.doubts?.initial ?? []) errors.values.set(shape, column * errors.rows);
     const sizes = { ...initial, values: initial.values.map(Math.abs) };
     for (const [norm, { matrix }] of [this.norms.l2, this.norms.mass, this.norms.energy].entries()) {
       const squares = new OrthonormalSet(model.size, matrix).squares(errors);

@@ -116,7 +116,7 @@ export class WaveSubspace {
     const table = denseMatrix(matrices.length + 1, initial.columns);
     if (initial.columns === 0) return table;
     const errors = product(modes, coefficients, { into: copyMatrix(initial), scale: -1, keep: 1 });
-    for (const doubt of this.full.doubts.initial) column(errors, doubt.column).set(doubt.shape);
+    for (const doubt of this.full.doubts?.initial ?? []) column(errors, doubt.column).set(doubt.shape);
     for (const [q, floors] of this.parts.floors(initial).entries()) {
       const images = times(matrices[q], errors);
       energy.solver.halfSolve(images.values);
