@@ -18,7 +18,7 @@ const SNAPSHOTS = 100;
 /** The first steps, where a solution changes fastest, then ever fewer, down to an even share. */
 function keptSteps(count: number): Set<number> {
   const kept = new Set([count - 1]);
-  for (let n = 0; n < count; n += Math.max(1, Math.floor(Math.min(n / 8, count / SNAPSHOTS)))) kept.add(n);
+  for (let n = 0; n < count; n += Math.max(1, Math.floor(Math.min(n / 16, count / SNAPSHOTS)))) kept.add(n);
   return kept;
 }
 

@@ -19,6 +19,7 @@ import { InputError } from "../support/errors.js";
 import { pacer } from "../support/progress.js";
 import { isCentral } from "../time/explicit/scheme.js";
 import { evenTimes, SMALLEST_TOLERANCE } from "../time/grid.js";
+import { schemeNamed } from "../time/schemes.js";
 import { type Plan, planRun, planSolve } from "./plan.js";
 import { runFull } from "./reduce-projection-runs.js";
 import { subjectOf } from "./reduce-projection-subject.js";
@@ -26,6 +27,8 @@ import { targetOf } from "./reduce-projection-target.js";
 import { twoGridTarget } from "./reduce-projection-two-grid.js";
 import type { Reducer, Trial, Truth } from "./reducer.js";
 
+/** Options of the certified families. A `rank` counts here if it is a number. */
+const UNUSED = ["product", "weights", "center", "rank", "cutoff", "stride", "separate"];
 const SEED = 0x5eed;
 const MOST_CORNERS = 16;
 /** For a model with memory that stands in for one without steps. */
@@ -44,7 +47,9 @@ export function unlessBeyondBounds(reducer: Reducer): Reducer {
   return {
     ...reducer,
     objection(problem, model, options) {
-      if (problem.time?.points) return "it reports at every step, and not at given points";
+      const { points, scheme } = problem.time ?? {};
+      if (points && !(scheme && schemeNamed(scheme).isStepless))
+        return "it reports at every step, and not at given points";
       if (isBeyondBounds(model)) return "its bound takes only data that split, and no energy among the outputs";
       return reducer.objection(problem, model, options);
     },
@@ -98,7 +103,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
   if (model.size === 0)
     throw new InputError("every unknown is prescribed, so there is nothing to reduce", { hint: "Refine the mesh." });
   for (const measurement of model.outputs.measurements) refuseGeneral(measurement);
-  const { tolerance = 1e-4, modes: cap = MOST_MODES } = options;
+  const { tolerance = 1e-4, modes: cap = MOST_MODES, rank, window } = options;
   const typical = discretize(problem, bindParameters(problem.parameters)).model;
   const plan = (problem.time?.points ? planSolve : planRun)(problem, typical);
   const times = plan.points ?? plan.times;
@@ -117,15 +122,25 @@ async function build(problem: Problem, discretization: Discretization, options: 
     times,
     tolerance,
     cap,
+    rank: typeof rank === "number" ? rank : undefined,
+    window,
     extras,
     ...samplesOf(problem, options, times.length === 1),
     solve: (parameters) => subject.library.take(parameters, (see) => target.run(parameters, see, pause)),
     pace,
   });
   const modes = answering.model.size;
-  const warnings = [...plan.warnings];
+  const unused = Object.entries({ ...options, rank: typeof rank === "string" ? rank : undefined })
+    .filter(([key, value]) => value !== undefined && UNUSED.includes(key))
+    .map(([key]) => `The option ${key} has no effect on a model of the kind ${projection.kind}.`);
+  const warnings = [...plan.warnings, ...unused];
   if (!(bound <= tolerance)) {
-    const advice = modes >= cap ? `The limit of ${cap} modes is too low.` : "Narrow the ranges, or take more samples.";
+    const isFixed = typeof rank === "number" || window !== undefined;
+    const advice = isFixed
+      ? "Leave out rank and window, and the basis will grow."
+      : modes + target.fields.length > cap
+        ? `The limit of ${cap} modes is too low.`
+        : "Narrow the ranges, or take more samples.";
     warnings.push(
       `The tolerance ${tolerance} was not reached: the estimate is ${bound.toPrecision(3)} with ${modes} modes from ${runs} runs. ${advice}`,
     );

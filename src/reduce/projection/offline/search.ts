@@ -1,10 +1,11 @@
 import type { Bindings } from "../../../expression/compile.js";
+import { TIME } from "../../../expression/tree.js";
 import { denseAlgebra } from "../../../linalg/dense/algebra.js";
 import { columnRange } from "../../../linalg/dense/matrix.js";
 import type { DenseMatrix } from "../../../linalg/matrix.js";
 import { dot } from "../../../linalg/vector.js";
 import type { OutputSeries } from "../../../model/outputs.js";
-import { ChronopdeError, RunError } from "../../../support/errors.js";
+import { ChronopdeError, InputError, RunError } from "../../../support/errors.js";
 import type { Progress } from "../../../support/progress.js";
 import { relativeError } from "../../online/certifier.js";
 import type { Floors, Stepping } from "../data.js";
@@ -12,7 +13,7 @@ import { distances, estimates, largestSize } from "../estimate.js";
 import { applied, Readout } from "../readout.js";
 import { Runner } from "../run.js";
 import { distanceFrom, embeddingOf, type Level, levelOf, type Subject } from "./level.js";
-import { along, type Packed, type Solved } from "./library.js";
+import { along, type Packed, type Snapshot, type Solved } from "./library.js";
 import { countFor, type Spectrum } from "./snapshots.js";
 
 export interface Search {
@@ -22,6 +23,10 @@ export interface Search {
   readonly tolerance: number;
   /** The most modes that may answer. */
   readonly cap: number;
+  /** The modes of each field, in place of those that the tolerance takes. */
+  readonly rank?: number;
+  /** The span of time whose snapshots make the modes. */
+  readonly window?: readonly [number, number];
   readonly points: readonly Bindings[];
   /** States that the modes must span beside those of the runs. */
   readonly extras: readonly Packed[];
@@ -112,29 +117,50 @@ function shortfallOf({ subject }: Search, spectra: readonly Spectrum[], runs: re
   return worst;
 }
 
-/** The smallest threshold, from the given one up, at which the fields together take no more than `cap` modes. */
-function cappedThreshold(spectra: readonly Spectrum[], threshold: number, cap: number): number {
+/** The smallest threshold at which the fields together take no more than `cap` modes. */
+function cappedThreshold(spectra: readonly Spectrum[], cap: number): number {
   const fits = (limit: number): boolean => spectra.reduce((sum, one) => sum + countFor(one, limit), 0) <= cap;
-  const larger = spectra.flatMap(({ tails }) => [...tails].filter((tail) => tail > threshold)).sort((a, b) => a - b);
-  return [threshold, ...larger].find(fits) ?? threshold;
+  const tails = Float64Array.from(spectra.flatMap((spectrum) => [...spectrum.tails])).sort();
+  return tails.find(fits) ?? 0;
 }
 
-/** Climbs through ever larger bases until two neighbours meet the tolerance. Gives the best two, or why none ran. */
+/** The sizes of a level's bases, and what they leave of the training runs. */
+interface Rung {
+  readonly counts: readonly number[];
+  readonly threshold: number;
+}
+
+/** Ever larger bases, of which only the last may pass the cap. */
+function ladderOf({ tolerance, cap, rank }: Search, spectra: readonly Spectrum[]): Rung[] {
+  if (rank !== undefined) {
+    return [rank, Math.ceil(1.25 * rank) + 1].map((wanted) => {
+      const counts = spectra.map(({ axes }) => Math.min(wanted, axes.columns));
+      const left = Math.max(...spectra.map(({ tails }, f) => tails[counts[f]]));
+      return { counts, threshold: Math.max(left, tolerance / 30) };
+    });
+  }
+  const lowest = cappedThreshold(spectra, cap);
+  const thresholds = [Math.max(lowest, tolerance / 3)];
+  for (let last = thresholds[0]; thresholds.length < MOST_LEVELS && last >= lowest; thresholds.push(last))
+    last = last > lowest ? Math.max(lowest, last / STRIDE) : last / STRIDE;
+  return thresholds.map((threshold) => ({
+    counts: spectra.map((spectrum) => Math.max(countFor(spectrum, threshold), Math.min(1, spectrum.axes.columns))),
+    threshold,
+  }));
+}
+
+/** Climbs until two neighbouring levels meet the tolerance. Gives the best two, or why none ran. */
 async function climb(
   search: Search,
   training: readonly Solved[],
   spectra: readonly Spectrum[],
   runs: readonly Solved[],
 ): Promise<Pair | ChronopdeError> {
-  const { subject, tolerance, cap } = search;
-  const lowest = cappedThreshold(spectra, 0, cap);
-  let [best, failure]: [Pair?, ChronopdeError?] = [];
-  let last: Tried | undefined;
-  for (let k = 0, threshold = Math.max(lowest, tolerance / 3), stalls = 0; k < MOST_LEVELS && stalls < 2; k++) {
-    await search.pace({ stage: "projecting", done: k, detail: `${training.length} runs` });
-    const counts = spectra.map((spectrum) =>
-      Math.max(countFor(spectrum, threshold), Math.min(1, spectrum.axes.columns)),
-    );
+  const { subject, tolerance } = search;
+  let [best, failure, last]: [Pair?, ChronopdeError?, Tried?] = [];
+  let stalls = 0;
+  for (const [done, { counts, threshold }] of ladderOf(search, spectra).entries()) {
+    await search.pace({ stage: "projecting", done, detail: `${training.length} runs` });
     const axes = spectra.map((spectrum, f) => columnRange(spectrum.axes, 0, counts[f]));
     const level = await levelOf(subject, training, axes, threshold);
     const coarse = last;
@@ -142,23 +168,30 @@ async function climb(
       last = await tried(search, level, runs);
     } catch (error) {
       if (!(error instanceof ChronopdeError)) throw error;
-      [failure, last] = [error, coarse];
+      failure = error;
+      continue;
     }
-    if (coarse && last && last !== coarse) {
-      const pair = pairOf(search, coarse, last, runs);
-      if (pair.bound <= SHARE * tolerance) return pair;
-      stalls = best && pair.bound > 0.7 * best.bound ? stalls + 1 : 0;
-      if (!best || pair.bound < best.bound) best = pair;
-      if (threshold < lowest) break;
-    }
-    threshold = threshold > lowest ? Math.max(lowest, threshold / STRIDE) : threshold / STRIDE;
+    if (!coarse) continue;
+    const pair = pairOf(search, coarse, last, runs);
+    if (pair.bound <= SHARE * tolerance) return pair;
+    stalls = best && pair.bound > 0.7 * best.bound ? stalls + 1 : 0;
+    if (!best || pair.bound < best.bound) best = pair;
+    if (stalls === 2) break;
   }
   return best ?? failure ?? new RunError("no two bases could be compared");
 }
 
+function within([from, to]: readonly [number, number], runs: readonly Solved[]): Solved[] {
+  const isInside = ({ bindings }: Snapshot): boolean =>
+    bindings[TIME] >= from * (1 - ROUNDING) && bindings[TIME] <= to * (1 + ROUNDING);
+  const cut = runs.map((run) => ({ ...run, snapshots: run.snapshots.filter(isInside) }));
+  if (cut[0].snapshots.length === 0) throw new InputError(`no snapshot lies in the window from ${from} to ${to}`);
+  return cut;
+}
+
 /** The smallest model that meets the tolerance at runs that it has not seen, or else the best one found. */
 export async function searchModel(search: Search): Promise<Pair & { runs: number }> {
-  const { subject, tolerance, extras } = search;
+  const { subject, tolerance, extras, window } = search;
   const solveAll = async (stage: string, points: readonly Bindings[]): Promise<Solved[]> => {
     const runs: Solved[] = [];
     for (const point of points) {
@@ -168,10 +201,16 @@ export async function searchModel(search: Search): Promise<Pair & { runs: number
     return runs;
   };
   const training = await solveAll("solving the samples", search.points);
+  if (training.every(({ scales }) => scales.every((scale) => scale === 0)))
+    throw new InputError("the solution is zero at every sample, so there is nothing to reduce");
   for (let round = 0, former = Number.POSITIVE_INFINITY; ; round++) {
     const unseen = await solveAll("validating", search.fresh(round));
-    const isLast = unseen.length === 0 || round === MOST_ROUNDS - 1;
-    const spectra = subject.library.fields.map((_, f) => subject.library.spectrum(f, training, extras));
+    const isLast =
+      unseen.length === 0 || search.rank !== undefined || window !== undefined || round === MOST_ROUNDS - 1;
+    const { library } = subject;
+    const spectra = library.fields.map((_, f) =>
+      window ? library.spectrum(f, within(window, training), []) : library.spectrum(f, training, extras),
+    );
     if (isLast || shortfallOf(search, spectra, unseen) <= tolerance / 10) {
       const stride = Math.ceil(training.length / MOST_TRIED);
       const runs = [...unseen, ...training.filter((_, k) => k % stride === 0)];
