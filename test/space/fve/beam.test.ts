@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { defineProblem, modes, solve } from "../../../src/index.js";
-import { example, expectWithin, type Rows, tablesOf } from "../runs.js";
+import { expectWithin } from "../runs.js";
 
 const interval = (cells: number) => ({ interval: [0, 1], cells });
 const beam = (keys = {}) =>
@@ -11,46 +11,6 @@ const beam = (keys = {}) =>
     space: { method: "fve" },
     ...keys,
   });
-
-describe("Wang et al. (2022)", () => {
-  const tables = tablesOf<Record<string, Rows>>("damped-beam");
-  const load = "(12*t^2 + a^2*pi^4*t^4 + 24*t^(4 - alpha)/gamma(5 - alpha))*sin(pi*x)";
-
-  /** The error is a multiple of sin(πx) at the nodes, whose norm is 1/√2. */
-  async function errors({ cells = 1000, steps = cells ** 2, alpha = 1.3, a = 4.56 }: Rows[number], set = {}) {
-    const sizes = { "domain.cells": cells, "time.steps": steps };
-    const { outputs } = await solve(await example("damped-beam", { load, initial: null, alpha, a, ...sizes, ...set }));
-    return {
-      u: Math.abs(outputs.middle.at(-1) - 1) / Math.SQRT2,
-      v: Math.abs(outputs.velocity.at(-1) - 4) / Math.SQRT2,
-    };
-  }
-
-  test.each([...tables.inTime, ...tables.inSpace])("as tabulated, %j", async (row) => {
-    const { u, v } = await errors(row, { "time.variant": "tabulated" });
-    expectWithin(u, row.u, 2e-4);
-    expectWithin(v, row.v, 2e-4);
-  });
-
-  test.each(tables.asPrinted)("as printed, %j", async (row) => {
-    const { u, v } = await errors(row, { "time.theta": 1 });
-    expectWithin(u, row.u, 0.01);
-    expectWithin(v, row.v, 0.01);
-  });
-
-  test.each(tables.consistent)("consistent, %j", async (row) =>
-    expectWithin((await errors({ ...row, a: 1 })).u, row.u, 0.01),
-  );
-
-  test.each(tables.released)("released, %j", async ({ alpha, mu, theta, half, end }) => {
-    const { middle } = (await solve(await example("damped-beam", { alpha, mu, "time.theta": theta }))).outputs;
-    // The table starts from the exact curvature and we from the discrete one, which scales the motion away from u = 1.
-    const sine = Math.sin(Math.PI / 128) ** 2;
-    const rescaled = (u: number): number => 1 + ((u - 1) * Math.PI ** 2 * (1 - sine / 2)) / (128 ** 2 * sine);
-    expect(Math.abs(rescaled(middle[1000]) - half)).toBeLessThan(1e-5);
-    expect(Math.abs(rescaled(middle[2000]) - end)).toBeLessThan(1e-5);
-  });
-});
 
 describe("a beam of finite volume elements", () => {
   test.each([

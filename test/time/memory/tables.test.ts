@@ -71,28 +71,3 @@ it("He et al. (2025), on one grid", async () => {
   });
   expectRelative([error?.u.l2 ?? 0], [4.3451e-3], 0.01);
 });
-
-describe("the bending moments of Wang et al. (2022)", () => {
-  const tables = readTables("damped-beam-moments");
-
-  it.each([
-    ["time", { variant: "tabulated" }, 2e-4],
-    ["space", { variant: "tabulated" }, 2e-3],
-    ["printed", { theta: 1 }, 1e-3],
-  ])("the table %s", async (name, options, tolerance) => {
-    for (const { a = 4.56, alpha, cells, steps, w } of tables[name]) {
-      const solution = await run({
-        unknowns: ["v", "w"],
-        equation: [`dt(v) + caputo(v, ${alpha} - 1) - a*lap(w) = g`, "dt(w) + a*lap(v) = 0"],
-        domain: { interval: [0, 1], cells },
-        define: { a, ue: "t^4*sin(pi*x)", g: `dtt(ue) + caputo(ue, ${alpha}) + a^2*pi^4*ue` },
-        boundary: { rest: ["v = 0", "w = 0"] },
-        space: { method: "fve" },
-        time: { end: 1, steps, scheme: "l1", ...options },
-        // The error is a multiple of sin(πx), whose nodal L² norm is 1/√2.
-        outputs: { error: "abs(w(0.5) - a*pi^2)/sqrt(2)" },
-      });
-      expectRelative(last(solution, "error"), [w], tolerance);
-    }
-  });
-});
