@@ -14,7 +14,7 @@ export type { ProblemDefinition } from "./io/problem-file/schema.js";
 export { encodePvd, encodeVtu } from "./io/vtk.js";
 export { setThreads, threadCount } from "./linalg/threads.js";
 export type { Parameter } from "./model/parameters.js";
-export type { Answer, BoundedAnswer, QueryOptions } from "./reduce/online/family.js";
+export type { Answer, BoundedAnswer, GivenSignal, QueryOptions } from "./reduce/online/family.js";
 export { openModel } from "./reduce/open-native.js";
 export type { FieldSeries, ReducedModel } from "./reduce/reduced-model.js";
 export {

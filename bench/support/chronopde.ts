@@ -13,7 +13,7 @@ export function loadLibrary(): Promise<typeof import("../../src/index.js")> {
 }
 
 /** The built command with these arguments, and a `--set` for each of the settings. */
-export function chronopde(args: string[], settings: Record<string, string | number> = {}): Command {
+export function chronopde(args: string[], settings: Record<string, unknown> = {}): Command {
   const sets = Object.entries(settings).flatMap(([key, value]) => ["--set", `${key}=${JSON.stringify(value)}`]);
   return { argv: [process.execPath, builtCommand, ...args, ...sets] };
 }

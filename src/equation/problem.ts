@@ -54,6 +54,15 @@ export interface ReduceSettings {
     | number
     | { readonly modes?: number; readonly selection?: "qr" | "greedy"; readonly oversampling?: number };
   readonly modes?: number;
+  readonly signals?: readonly string[];
+  readonly product?: "energy" | "l2" | "euclidean";
+  readonly weights?: "uniform" | "trapezoid";
+  readonly center?: boolean;
+  readonly rank?: number | "bound" | "sum" | "squares" | "tail";
+  readonly cutoff?: number;
+  readonly window?: readonly [number, number];
+  readonly stride?: number;
+  readonly separate?: boolean;
 }
 
 /** Plain data from which a problem can be made again, in another thread or process. */

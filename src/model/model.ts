@@ -106,6 +106,14 @@ export function requireTraits(model: Model, task: string, taken: readonly Trait[
   if (objection) throw new InputError(`${task} does not fit this equation: ${objection}`);
 }
 
+export const isFlow = ({ terms }: Model): boolean => terms.some(({ isConstraint }) => isConstraint);
+
+/** Refuses a flow for a task that needs a mass for every unknown. */
+export function refuseFlow(model: Model, task: string): void {
+  if (isFlow(model))
+    throw new InputError(`${task} does not fit an incompressible flow`, { hint: "Use solve, or sweep for many runs." });
+}
+
 /** The terms of a model, by whether they have a memory. */
 export function sortTerms(terms: readonly Term[]): Pick<Model, "terms" | "memoryTerms"> {
   return {

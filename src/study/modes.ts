@@ -4,7 +4,7 @@ import { column, type Matrix } from "../linalg/matrix.js";
 import { lowestByInversion, unwrittenPencil } from "../linalg/pencil/inverted.js";
 import { lowestEigenpairs } from "../linalg/pencil/lowest.js";
 import { toSparse } from "../linalg/sparse/build.js";
-import { requireTraits, stateSize, timeOrder } from "../model/model.js";
+import { refuseFlow, requireTraits, stateSize, timeOrder } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
 import type { Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
@@ -50,6 +50,7 @@ async function findModes(problem: Problem, options: ModesOptions): Promise<Modes
   // A space may arrange its equations for stepping in a way that has modes of its own.
   const { model, picture, warnings: ofSpace = [] } = discretize({ ...problem, time: undefined }, parameters);
   requireTraits(model, "modes");
+  refuseFlow(model, "modes");
   const [order, place] = [timeOrder(model), problem.placeOf("equation")];
   if (model.size === 0) throw new InputError("every unknown is prescribed", { hint: "Use more cells." });
   const terms = withPlace(place, () => termsAt(model, parameters)(0));

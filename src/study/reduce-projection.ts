@@ -34,28 +34,6 @@ const MOST_CORNERS = 16;
 /** For a model with memory that stands in for one without steps. */
 const STAND_IN_STEPS = 2000;
 
-/** Whether a model has data that do not split, or an output that no certified family carries its bound through. */
-function isBeyondBounds({ unsplitTerms, load, prescribed, initial, outputs }: Model): boolean {
-  const isEntangled = [load, prescribed, ...initial].some(
-    ({ unsplit }) => unsplit && !Array.isArray(unsplit.apartFromParameters()),
-  );
-  return isEntangled || unsplitTerms.length > 0 || outputs.measurements.some(({ kind }) => kind === "quadratic");
-}
-
-/** A certified reducer that leaves such models to the projection. */
-export function unlessBeyondBounds(reducer: Reducer): Reducer {
-  return {
-    ...reducer,
-    objection(problem, model, options) {
-      const { points, scheme } = problem.time ?? {};
-      if (points && !(scheme && schemeNamed(scheme).isStepless))
-        return "it reports at every step, and not at given points";
-      if (isBeyondBounds(model)) return "its bound takes only data that split, and no energy among the outputs";
-      return reducer.objection(problem, model, options);
-    },
-  };
-}
-
 /** The problem's own scheme if it is portable. One that is exact in time gives way to fine steps. */
 function steppingOf(problem: Problem, model: Model, plan: Plan, tolerance: number): Stepping {
   const { times: steps, options, points } = plan;

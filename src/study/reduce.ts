@@ -1,6 +1,6 @@
 import type { Problem } from "../equation/problem.js";
 import { nativeKernels } from "../linalg/reduced-kernels.js";
-import type { Model } from "../model/model.js";
+import { type Model, refuseFlow } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
 import { checkOptions, isFrozen, type ReduceOptions } from "../reduce/offline/reduction.js";
 import type { Runs } from "../reduce/offline/snapshots.js";
@@ -62,6 +62,7 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}, runs
     const open = withOpenSignals(problem, [...new Set(settings.signals)]);
     settings.runs = runsOf?.(open);
     const discretization = discretize(open);
+    refuseFlow(discretization.model, "reduce");
     const reducer = chooseReducer(open, discretization.model, settings);
     if (isFrozen(settings) && ![firstOrder, secondOrder].includes(reducer.family)) {
       const what = settings.runs ? "a place for the full runs" : `"${snapshotKeys(settings)[0]}"`;

@@ -1,6 +1,6 @@
 import type { Problem } from "../equation/problem.js";
 import type { Bindings } from "../expression/compile.js";
-import { TIME } from "../expression/tree.js";
+import { isZero, TIME } from "../expression/tree.js";
 import { measurementOrder, type OutputSeries } from "../model/outputs.js";
 import { bindParameters } from "../model/parameters.js";
 import { OutputRecorder, undefinedOutputs } from "../model/recorder.js";
@@ -131,6 +131,7 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
     solver: problem.solver,
     nonlinear: problem.nonlinear,
     transforms: problem.time?.transforms,
+    startsAtRest: problem.hasFields && problem.initial.flat().every(isZero),
     log,
   };
   try {

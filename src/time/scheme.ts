@@ -43,6 +43,8 @@ export interface Run {
   readonly points?: Float64Array;
   /** The highest time derivative that the caller will read, for schemes in which that costs extra. */
   readonly rates?: number;
+  /** True if no initial data were given, though a space may have fitted some to the prescribed values. */
+  readonly startsAtRest?: boolean;
   /** Fourier transforms of signals, as the user gives them. */
   readonly transforms?: readonly GivenTransform[];
   readonly parameters: Bindings;

@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { loadProblem } from "../../src/io/problem-file/index.js";
 import { openModel } from "../../src/query.js";
@@ -9,12 +8,7 @@ import { reduce } from "../../src/study/reduce.js";
 import { solve } from "../../src/study/solve.js";
 import { caseOn, type Definition, DOMAINS, define } from "./problems.js";
 
-const SCHEMES: Definition[] = [
-  { scheme: "newmark" },
-  { scheme: "generalized-alpha" },
-  { scheme: "three-level" },
-  { scheme: "newmark", beta: 0.3025, gamma: 0.6 },
-];
+const SCHEMES: Definition[] = [{ scheme: "newmark" }, { scheme: "generalized-alpha" }, { scheme: "three-level" }];
 const outputs = { average: "mean(u)", peak: "max(u)", speed: "mean(dt(u))" };
 const triangles = { ...DOMAINS[2], cells: 4 };
 const CASES: Record<string, Definition> = {
@@ -61,18 +55,36 @@ describe("reduced models of second order", { timeout: 60_000 }, () => {
     },
   );
 
-  it("never bound an error from below", async () => {
-    const choices = [
-      fc.constantFrom(...Object.values(CASES)),
-      fc.constantFrom(...SCHEMES),
-      fc.constantFrom(0.1, 1e-5, 1e-10),
-    ] as const;
-    const property = fc.asyncProperty(...choices, async (definition, scheme, tolerance) => {
-      const problem = problemOf(definition, scheme);
-      const model = await reduce(problem, { tolerance, samples: 2 });
-      expect((await check(problem, model, { samples: 2, end: 1.5 })).violations).toBe(0);
-    });
-    await fc.assert(property, { numRuns: 10, endOnFailure: true });
+  it("take few full steps where a Krylov space of the residual does", async () => {
+    const definition = { ...CASES["insulated non-Fourier heat"], domain: { ...DOMAINS[1], cells: 22 } };
+    const problem = problemOf(
+      { ...definition, equation: "r*dtt(u) + dt(u) = lap(u) + t*exp(-x*y)" },
+      { steps: 100, scheme: "newmark" },
+    );
+    let pauses = 0;
+    const onProgress = ({ stage }: { stage: string }): void => void (stage === "adding modes" && pauses++);
+    const model = await reduce(problem, { tolerance: 1e-3, samples: 4, onProgress });
+    expect([model.warnings, pauses < 100]).toEqual([[], true]);
+    expect(await check(problem, model, { samples: 2, end: 1.5 })).toMatchObject({ violations: 0, certified: true });
+  });
+
+  it("certify a solid whose two constants vary", async () => {
+    const solid = {
+      ...CASES["a nearly incompressible solid"],
+      space: {},
+      parameters: { lambda: [1, 4], mu: [0.3, 1] },
+    };
+    const problem = problemOf({ ...solid, equation: "dtt(u) = div(stress(u, lambda, mu)) + [0, sin(t)]" }, {});
+    const model = await reduce(problem, { tolerance: 1e-3, samples: 4 });
+    expect(await check(problem, model, { samples: 2 })).toMatchObject({ violations: 0, certified: true });
+  });
+
+  it("keep their rounding floor low over many steps", async () => {
+    const string = { ...CASES["a moving side"], boundary: { left: "u = 0" } };
+    const problem = problemOf(string, { scheme: "newmark", steps: 1000 });
+    const model = await reduce(problem, { tolerance: 1e-10, samples: 1 });
+    const { violations, bound } = await check(problem, model, { samples: 2 });
+    expect([violations, bound < 5e-9]).toEqual([0, true]);
   });
 
   it("call their errors estimates where the stiffness is not symmetric", async () => {

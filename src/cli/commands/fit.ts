@@ -63,17 +63,20 @@ export const fitCommand: CommandSpec<FitFlags> = {
       return [...earlier, text];
     }),
     countOption("--starts <count>", "how many searches to start (default: 8)"),
-    new Option("--out <folder>", "write parameters.csv and residuals.csv"),
+    new Option("--out <folder>", "write parameters.csv, residuals.csv and report.html"),
   ],
   examples: ["fit ring.rom --data measured.csv", "fit ring.rom --data measured.csv --set h=12 --noise probe=0.1"],
   async run([file], flags, control) {
-    const [{ loadModel }, { fit: calibrate }, { readMeasurements }, files, { csvLine }] = await Promise.all([
-      import("../load-model.js"),
-      import("../../study/fit/fit.js"),
-      import("../../io/measurements.js"),
-      import("../../io/files.js"),
-      import("../../io/csv-text.js"),
-    ]);
+    const [{ loadModel }, { fit: calibrate }, { readMeasurements }, files, { csvLine }, { reportIn }, { fitPage }] =
+      await Promise.all([
+        import("../load-model.js"),
+        import("../../study/fit/fit.js"),
+        import("../../io/measurements.js"),
+        import("../../io/files.js"),
+        import("../../io/csv-text.js"),
+        import("../report-file.js"),
+        import("../../report/pages/fit.js"),
+      ]);
     const { set = [], data, starts, out } = flags;
     const model = loadModel(file);
     const isSignal = (setting: string): boolean => model.signals.includes(splitSetting(setting)[0]);
@@ -85,9 +88,11 @@ export const fitCommand: CommandSpec<FitFlags> = {
       files.checkNotAnInput(path, [file, data, ...set.filter(isSignal).map((setting) => splitSetting(setting)[1])]);
       new files.PendingFile(path).discard();
     }
+    const report = reportIn(out, [file, data]);
     const measurements = readMeasurements(data, Object.keys(model.query({}, { bounds: false }).outputs));
     const found = await calibrate(model, measurements, { ...control, fixed, noise, starts, end, signals });
     for (const [k, path] of paths.entries()) files.writePieces(path, tables(found)[k].map(csvLine));
+    await report?.write(fitPage(model.title, found));
     const { times, outputs, warnings, ...keys } = found;
     return {
       warnings,

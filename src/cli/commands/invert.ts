@@ -49,7 +49,10 @@ export const invertCommand: CommandSpec<{ data?: string; out?: string }> = {
       "--data <file>",
       "the final state, as .npy, .csv, .vtu or a greyscale .png (default: the problem's own)",
     ),
-    new Option("--out <path>", "a file of such a kind for the result, or a folder for it and for residuals.csv"),
+    new Option(
+      "--out <path>",
+      "a file of such a kind for the result, or a folder for it, residuals.csv and report.html",
+    ),
   ],
   examples: ["invert degenerate-diffusion.yaml", "invert deblurring.yaml --data deblurring.png --out sharp.png"],
   async run([file], flags, control) {
@@ -83,6 +86,7 @@ export const invertCommand: CommandSpec<{ data?: string; out?: string }> = {
         return read.values;
       };
     };
+    const report = (await import("../report-file.js")).reportIn(folder, problem.files);
     const found = await invert(problem, { ...control, data: data === undefined ? undefined : await reader(data) });
     const { mesh, initial, data: inverted, fitted, truth, residuals, warnings, ...keys } = found;
     if (result) {
@@ -94,6 +98,7 @@ export const invertCommand: CommandSpec<{ data?: string; out?: string }> = {
       );
     }
     if (history) files.writePieces(history, [["iteration", "residual"], ...residuals.entries()].map(csvLine));
+    await report?.write((await import("../../report/pages/invert.js")).invertPage(problem, found));
     return {
       warnings: [...warnings, ...(result ? clipping(found, result) : [])],
       json: () => ({ ...keys, residuals: [...residuals] }),

@@ -29,7 +29,10 @@ export const reduceCommand: CommandSpec<ReduceFlags> = {
   usage: "reduce <file>",
   summary: "build a reduced model over the ranges of the parameters",
   options: [
-    new Option("--out <model>", "the model file to write").makeOptionMandatory(),
+    new Option(
+      "--out <model>",
+      "the model file to write, or a folder (results/) for it and report.html",
+    ).makeOptionMandatory(),
     setOption(),
     new Option("--signal <name>", "a name under define whose course in time queries may replace; repeatable").argParser(
       (name: string, names: string[] = []) => [...names, name],
@@ -45,18 +48,22 @@ export const reduceCommand: CommandSpec<ReduceFlags> = {
   ],
   async run([file], flags, control) {
     if (flags.cancel) return cancelTasks(folderOf(flags));
-    const [{ loadWithSettings }, { reduce }, { checkNotAnInput, PendingFile, writeWhole }] = await Promise.all([
-      import("../load-problem.js"),
-      import("../../study/reduce.js"),
-      import("../../io/files.js"),
-    ]);
+    const [{ loadWithSettings }, { reduce }, { checkNotAnInput, PendingFile, writeWhole }, { modelPlace }] =
+      await Promise.all([
+        import("../load-problem.js"),
+        import("../../study/reduce.js"),
+        import("../../io/files.js"),
+        import("../model-folder.js"),
+      ]);
     const problem = await loadWithSettings(file, flags);
-    checkNotAnInput(flags.out, problem.files);
-    new PendingFile(flags.out).discard();
+    const place = modelPlace(flags.out, file, problem);
+    checkNotAnInput(place.path, problem.files);
+    new PendingFile(place.path).discard();
     const options = { ...control, fields: flags.fields, signals: flags.signal };
     const model = await reduce(problem, options, await batchRuns(flags, control));
     const bytes = model.toBytes();
-    writeWhole(flags.out, bytes);
+    writeWhole(place.path, bytes);
+    const report = await place.report?.(model, control);
     const { unknowns, modes, certifyingModes, bound, certified, tolerance, parameters, warnings, offlineSeconds } =
       model;
     return {
@@ -84,7 +91,7 @@ export const reduceCommand: CommandSpec<ReduceFlags> = {
             ],
           ]),
           `The ${errorWord(certified)} does not cover the error of the mesh and the steps: "chronopde converge" estimates that.`,
-          `Written to ${flags.out} (${digits(bytes.length / 1e6, 2)} MB)`,
+          `Written to ${place.path} (${digits(bytes.length / 1e6, 2)} MB)${report ? `, with ${report}` : ""}`,
         ),
     };
   },

@@ -85,23 +85,28 @@ export const responseCommand: CommandSpec<ResponseFlags> = {
       "linear",
     ]),
     new Option("--extrapolate", "let a reduced model answer outside its ranges too"),
-    new Option("--out <folder>", "write response.csv"),
+    new Option("--out <folder>", "write response.csv and report.html"),
   ],
   examples: ["response shaken-building.yaml --input ground", "response ring.rom --from 0.1 --to 100 --out bode"],
   async run([file], flags, control) {
-    const [{ response }, { csvLine }, { checkNotAnInput, PendingFile, writePieces }] = await Promise.all([
-      import("../../study/response.js"),
-      import("../../io/csv-text.js"),
-      import("../../io/files.js"),
-    ]);
+    const [{ response }, { csvLine }, { checkNotAnInput, PendingFile, writePieces }, { reportIn }, { responsePage }] =
+      await Promise.all([
+        import("../../study/response.js"),
+        import("../../io/csv-text.js"),
+        import("../../io/files.js"),
+        import("../report-file.js"),
+        import("../../report/pages/response.js"),
+      ]);
     const { subject, files, parameters } = await load(file, flags);
     const path = flags.out === undefined ? undefined : join(flags.out, "response.csv");
     if (path) {
       checkNotAnInput(path, files);
       new PendingFile(path).discard();
     }
+    const report = reportIn(flags.out, files);
     const found = await response(subject, { ...flags, ...control, parameters });
     if (path) writePieces(path, Array.from(rowsOf(found), csvLine));
+    await report?.write(responsePage(subject.title, found));
     const { warnings, frequencies, outputs, ...rest } = found;
     return {
       warnings,

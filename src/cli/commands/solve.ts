@@ -51,22 +51,19 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number; export?: 
   summary: "run the full model of a problem file",
   options: [
     setOption(),
-    new Option("--out <folder>", "write outputs.csv, and fields.pvd for ParaView"),
+    new Option("--out <folder>", "write report.html, outputs.csv, and fields.pvd for ParaView"),
     countOption("--every <steps>", "with --out, write the fields only every so many steps"),
     new Option("--export <folder>", "also write the assembled matrices, in Matrix Market files"),
   ],
   examples: ["solve ring.yaml", "solve ring.yaml --set k=2 --set time.steps=400 --out results"],
   async run([file], flags, control) {
-    const [{ loadWithSettings }, { solve, IncompleteRunError }, { ResultFolder }] = await Promise.all([
+    const [{ loadWithSettings }, { solve, IncompleteRunError }, { SolveFolder }] = await Promise.all([
       import("../load-problem.js"),
       import("../../study/solve.js"),
-      import("../result-folder.js"),
+      import("../solve-folder.js"),
     ]);
     const problem = await loadWithSettings(file, flags);
-    const folder =
-      flags.out === undefined
-        ? undefined
-        : new ResultFolder(flags.out, problem.files, problem.time?.times.length ?? 1, flags.every);
+    const folder = flags.out === undefined ? undefined : new SolveFolder(flags.out, problem, flags.every);
     const exported =
       flags.export === undefined
         ? undefined
@@ -86,6 +83,7 @@ export const solveCommand: CommandSpec<{ out?: string; every?: number; export?: 
       })
       .finally(() => folder?.finishFields());
     folder?.writeOutputs(solution);
+    await folder?.writeReport(solution, failure);
     const { fields: _, widths, times, outputs, warnings, ...rest } = solution;
     return {
       failure,

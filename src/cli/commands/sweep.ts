@@ -5,6 +5,7 @@ import type { SlurmOptions } from "../../batch/slurm/jobs.js";
 import type { Sweep, SweepOptions } from "../../batch/sweep.js";
 import { InputError } from "../../support/errors.js";
 import { type CommandSpec, countOption, type Report, setOption, splitSetting } from "../command.js";
+import { cancelTasks, placementOptions, slurmOptionsOf } from "../placement.js";
 import { nested } from "../series.js";
 import { assignments, counted, digits, duration, paragraphs, table } from "../text.js";
 
@@ -64,8 +65,7 @@ function failureWarnings({ points, failed }: Sweep): string[] {
 
 async function cancelled(out: string | undefined): Promise<Report> {
   if (out === undefined) throw new InputError("--cancel needs the sweep's folder", { hint: "Name it with --out." });
-  const count = await (await import("../../batch/sweep.js")).cancelSweep(out);
-  return { warnings: [], json: () => ({ cancelled: count }), text: () => `${counted(count, "task")} cancelled` };
+  return cancelTasks(out);
 }
 
 export const sweepCommand: CommandSpec<SweepFlags> = {
@@ -86,13 +86,7 @@ export const sweepCommand: CommandSpec<SweepFlags> = {
     new Option("--all-times", "a row for every time, and not only the last"),
     new Option("--fields", "write each point's last fields for ParaView"),
     countOption("--every <steps>", "with --fields, also every so many steps"),
-    countOption("--workers <count>", "how many solves run at once (default: one for each core)"),
-    new Option("--on <place>", "where to run").choices(["cores", "slurm"]),
-    new Option("--partition <name>", "Slurm's partition"),
-    new Option("--time <limit>", "Slurm's time limit for each task, such as 30 or 2:30:00"),
-    new Option("--memory <size>", "Slurm's memory for each task, such as 4G"),
-    countOption("--tasks <count>", "the most tasks in Slurm's job array (default: 100)"),
-    new Option("--cancel", "cancel the Slurm tasks of the folder"),
+    ...placementOptions(),
   ],
   examples: [
     "sweep ring.yaml --grid k=0.5,1,2 --grid h=1:50:8 --out study",
@@ -106,9 +100,9 @@ export const sweepCommand: CommandSpec<SweepFlags> = {
       import("../../batch/table.js"),
       import("../../batch/design.js"),
     ]);
-    const { partition, time, memory, tasks, threads, out } = flags;
+    const { out } = flags;
     const grid = flags.grid && gridOf(flags.grid, MOST_POINTS);
-    const slurm = { partition, time, memory, tasks, threads: flags.on === "slurm" ? threads : undefined };
+    const slurm = slurmOptionsOf(flags);
     const problem = await loadWithSettings(file, flags);
     const result = await sweep(problem, { ...flags, ...control, grid, slurm });
     const { points, solved, reused, failed, seconds } = result;

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { EXTENSIONS } from "../../expression/samples.js";
 import { ACCELERATE_OPTIONS } from "../../reduce/accelerate/options.js";
+import { PRODUCTS, RANK_RULES, TIME_WEIGHTS } from "../../reduce/pod-options.js";
 import { SPACE_METHODS } from "../../space/methods.js";
 import { INVERSE_OPTIONS } from "../../study/inverse/options.js";
 import type { OptionSpec, OptionSpecs } from "../../support/options.js";
@@ -152,6 +153,15 @@ export const problemSchema = z.strictObject({
       section({ modes: z.number(), selection: z.enum(["qr", "greedy"]), oversampling: z.number() }),
     ]),
     modes: scalar,
+    signals: z.array(z.string()).describe("Names under define whose course in time a query may replace."),
+    product: z.enum(PRODUCTS).describe("The inner product of the POD."),
+    weights: z.enum(TIME_WEIGHTS).describe("The weights of the snapshots in time."),
+    center: z.boolean().describe("Whether the mean of the snapshots is the first mode."),
+    rank: either(`a number of modes, or one of ${RANK_RULES.join(", ")}`, [z.number(), z.enum(RANK_RULES)]),
+    cutoff: scalar.describe("What the rule of rank may leave of the singular values."),
+    window: pair.describe("The first and the last time of the snapshots."),
+    stride: scalar.describe("The number of steps from one snapshot to the next."),
+    separate: z.boolean().describe("Whether each unknown has a space of its own."),
   }).describe("How to build a reduced model."),
 });
 

@@ -125,7 +125,7 @@ export function readSolver(reader: Reader, { solver }: ProblemData): Problem["so
 }
 
 export function readReduce(reader: Reader, { reduce }: ProblemData): ReduceSettings {
-  const count = (key: "samples" | "modes"): number | undefined =>
+  const count = (key: "samples" | "modes" | "stride"): number | undefined =>
     reduce?.[key] === undefined ? undefined : reader.count(reduce[key], ["reduce", key]);
   return {
     ...reduce,
@@ -133,5 +133,11 @@ export function readReduce(reader: Reader, { reduce }: ProblemData): ReduceSetti
     tolerance: fraction(reader, reduce?.tolerance, "reduce"),
     samples: count("samples"),
     modes: count("modes"),
+    stride: count("stride"),
+    cutoff: reduce?.cutoff === undefined ? undefined : reader.positive(reduce.cutoff, ["reduce", "cutoff"]),
+    window: reduce?.window && [
+      reader.number(reduce.window[0], ["reduce", "window", 0]),
+      reader.number(reduce.window[1], ["reduce", "window", 1]),
+    ],
   };
 }

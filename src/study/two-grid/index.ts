@@ -22,7 +22,7 @@ function refuse(problem: Problem, reason: string, hint: string): never {
   throw new InputError(reason, { place: problem.placeOf("nonlinear"), hint });
 }
 
-function coarseDomain(problem: Problem): Revision {
+export function coarseDomain(problem: Problem): Revision {
   const { coarse } = problem.nonlinear;
   const { mesh, scale } = problem.recipe.definition.domain as { mesh?: string; scale?: unknown };
   if (typeof coarse === "string") return { domain: { mesh: coarse, scale } };
