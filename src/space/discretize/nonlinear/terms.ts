@@ -74,6 +74,8 @@ export interface PointwiseTerms extends NonlinearTerms, Pick<Frame, "operandOf">
   readonly parts: readonly Part[];
 }
 
+export const isPointwise = (terms?: NonlinearTerms): terms is PointwiseTerms => terms !== undefined && "parts" in terms;
+
 /** The sum of some parts. */
 export function termsOf(parts: readonly Part[], extent: Extent, frame: Frame): PointwiseTerms {
   const { description, reads, operandOf } = frame;
