@@ -1,5 +1,4 @@
 import type { Bindings } from "../../expression/compile.js";
-import { column } from "../../linalg/matrix.js";
 import { InputError } from "../../support/errors.js";
 import type { Run } from "../../time/scheme.js";
 import { Band } from "../../time/transform/band.js";
@@ -66,12 +65,16 @@ function fourierRules({ inputs, parts, spectra, transforms, run, examined }: Rul
       // The solutions at all the points, each against its own size, make one long vector.
       const solve = (rule: Rule): Float64Array[] => {
         const all = points.map((point) => respond(windowed(rule), point).solutions(modes)[0]);
-        return rule.map((_, k) =>
-          new Float64Array(2 * modes * points.length).map((_, at) => {
-            const [p, i] = [Math.floor(at / (2 * modes)), (at >> 1) % modes];
-            return column(all[p], 2 * k + (at & 1))[i] / peaks[p];
-          }),
-        );
+        return rule.map((_, k) => {
+          const vector = new Float64Array(2 * modes * points.length);
+          for (const [p, { values }] of all.entries()) {
+            for (let i = 0, from = 2 * k * modes, to = 2 * p * modes; i < modes; i++, from++, to += 2) {
+              vector[to] = values[from] / peaks[p];
+              vector[to + 1] = values[from + modes] / peaks[p];
+            }
+          }
+          return vector;
+        });
       };
       const [from, to] = pulses.extent(0.5);
       const { rule, estimate } = fourierRule(solve, new Band(pulses, scaleOf(inputs)), {

@@ -1,11 +1,13 @@
 import type { Bindings } from "../../expression/compile.js";
+import { columnRange } from "../../linalg/dense/matrix.js";
 import { svd } from "../../linalg/dense/orthogonal.js";
 import { product } from "../../linalg/dense/products.js";
-import { column, type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix, fromColumns } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { pacer } from "../../support/progress.js";
 import { identity } from "../offline/projection.js";
-import { OrthonormalSet, sideBySide, times } from "../orthonormal-set.js";
+import { inner, OrthonormalSet, sideBySide, times } from "../orthonormal-set.js";
+import { pod } from "../pod.js";
 import type { Trial } from "./common-rule.js";
 import type { Projected, Window } from "./data.js";
 import { peakOf } from "./engine.js";
@@ -18,6 +20,7 @@ import { Setting } from "./setting.js";
 const NEGLIGIBLE = 1e-13;
 /** One more snapshot is taken in each round for every so many modes, since a round costs ever more. */
 const MODES_PER_SNAPSHOT = 6;
+const MODES_PER_CYCLE = 5;
 const NODES_AT_ONCE = 16;
 /** About how many solutions order the modes. */
 const ORDERING_SOLUTIONS = 6000;
@@ -30,6 +33,13 @@ function importance({ nodes, synthesis }: Block): Float64Array {
   return largest;
 }
 
+/** The solutions of a block, each times its importance. */
+function weighted(solutions: DenseMatrix, block: Block, scale = 1): DenseMatrix {
+  const factors = importance(block);
+  const values = solutions.values.map((entry, k) => scale * factors[Math.floor(k / (2 * solutions.rows))] * entry);
+  return { ...solutions, values };
+}
+
 /** A real basis that grows by full solutions at the parameters and the nodes where the bound is worst. */
 export class Greedy implements Trial {
   projected: Projected;
@@ -40,6 +50,7 @@ export class Greedy implements Trial {
     private readonly transforms: Transforms,
     private readonly pace: ReturnType<typeof pacer>,
     private readonly most: number,
+    private readonly isTwoLevel: boolean,
   ) {
     const { product, model } = full.parts;
     const { energy } = full.norms;
@@ -88,6 +99,23 @@ export class Greedy implements Trial {
     );
   }
 
+  /** A cycle of Dai, Song and Ba (2025): a POD of each part of the solutions at all nodes, less what the basis holds. */
+  private takeLeadingModes(setting: Setting): void {
+    const { matrix } = this.full.norms.energy;
+    const solutions = sideBySide(
+      setting.blocks.map((block, b) => weighted(this.full.solve(setting, b, [...block.nodes.keys()]), block)),
+    );
+    for (const part of [0, 1]) {
+      const columns = Array.from({ length: solutions.columns / 2 }, (_, k) => column(solutions, 2 * k + part));
+      const [rest, basis] = [fromColumns(solutions.rows, columns), this.set.members()];
+      const least = NEGLIGIBLE * Math.sqrt(peakOf(this.set.squares(rest)));
+      product(basis, inner(basis, times(matrix, rest)), { into: rest, scale: -1, keep: 1 });
+      const { modes, singularValues } = pod(rest, { product: matrix, modes: MODES_PER_CYCLE });
+      const count = singularValues.subarray(0, modes.columns).filter((value) => value > least).length;
+      if (count > 0) this.set.adopt(columnRange(modes, 0, count));
+    }
+  }
+
   /** Grows until the relative bound at all the points is below the target, as far as rounding and the limit allow. */
   async grow(windows: readonly Window[], points: readonly Bindings[], target: number): Promise<void> {
     const all = points.map((point) => new Setting(this.transforms, windows, point));
@@ -103,8 +131,9 @@ export class Greedy implements Trial {
       open = failing.length > 0 ? failing.map(({ setting }) => setting) : all;
       if (failing.length === 0) continue;
       before = this.modes;
+      if (this.isTwoLevel) this.takeLeadingModes(failing[0].setting);
       // Neighbours in the ranking tend to be neighbours in the ranges, so the choice is spread over it.
-      const count = Math.min(failing.length, Math.ceil(before / MODES_PER_SNAPSHOT));
+      const count = this.isTwoLevel ? 0 : Math.min(failing.length, Math.ceil(before / MODES_PER_SNAPSHOT));
       for (let k = 0; k < count && !this.isFull; k++) {
         const { setting, block, node } = failing[Math.floor((k * failing.length) / (2 * count - 1))];
         this.take(this.full.solve(setting, block, [node]));
@@ -136,15 +165,7 @@ export class Greedy implements Trial {
       const response = this.respond(windows, point);
       const peak = peakOf(response.norms(response.states(modes)));
       if (!(peak > 0 && peak < Infinity)) return [];
-      return response.solutions(modes).map((solutions, b) => {
-        const factors = importance(response.setting.blocks[b]);
-        for (let k = 0; k < solutions.columns; k++)
-          solutions.values.set(
-            column(solutions, k).map((entry) => (entry * factors[k >> 1]) / peak),
-            k * modes,
-          );
-        return solutions;
-      });
+      return response.solutions(modes).map((solutions, b) => weighted(solutions, response.setting.blocks[b], 1 / peak));
     });
     const padding = identity(modes);
     const { left } = svd(sideBySide([...snapshots, { ...padding, values: padding.values.map((one) => one * 1e-30) }]));

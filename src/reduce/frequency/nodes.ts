@@ -1,7 +1,7 @@
-import { type Bindings, evaluate } from "../../expression/compile.js";
+import { type Bindings, compile, evaluate } from "../../expression/compile.js";
 import { type Expression, multiply, ONE, operands, TIME } from "../../expression/tree.js";
 import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
-import { type Source, zeroSource } from "../../model/source.js";
+import { type Source, signalsAt, timeDerivativeOf, zeroSource } from "../../model/source.js";
 import { type Complex, modulus, scaled } from "../../time/transform/complex.js";
 import { LaplaceData } from "../../time/transform/contour-data.js";
 import { poleNodes } from "../../time/transform/contour-rule.js";
@@ -51,7 +51,7 @@ function synthesisOf(factors: readonly Factor[], times: Float64Array): Block["sy
   };
 }
 
-export const sourceOf = (amplitudes: readonly Expression[]): Source => ({ ...zeroSource(0), amplitudes });
+const sourceOf = (amplitudes: readonly Expression[]): Source => ({ ...zeroSource(0), amplitudes });
 
 /** The typical time by which the schemes survey their signals. */
 export const scaleOf = ({ times }: Pick<Inputs, "times">): number => times[times.length - 1] || 1;
@@ -59,6 +59,17 @@ export const scaleOf = ({ times }: Pick<Inputs, "times">): number => times[times
 export function laplaceData({ load, prescribed, times }: Inputs, values: Bindings): LaplaceData {
   const end = times[times.length - 1] || Number.MIN_VALUE;
   return new LaplaceData({ load: sourceOf(load), prescribed: sourceOf(prescribed) }, values, end);
+}
+
+type Numbers = (values: Bindings, time?: number) => Float64Array;
+
+/** Compiles once for all parameters. A number that is not finite is refused as in a full solve. */
+function numbersOf(expressions: readonly Expression[]): Numbers {
+  const evaluator = compile(expressions);
+  return (values, time = 0) => {
+    const numbers = evaluator.at({ ...values, [TIME]: time }, new Float64Array(expressions.length));
+    return numbers.every(Number.isFinite) ? numbers : signalsAt(expressions, values)(time);
+  };
 }
 
 const isFixed = ({ symbols }: Expression): boolean => [...symbols].every((symbol) => symbol === TIME);
@@ -84,26 +95,40 @@ function pulseFor(amplitude: Expression, inputs: Inputs): (values: Bindings) => 
   const isScaled =
     signal.symbols.has(TIME) && [signal, ...transforms.flatMap((given) => Object.values(given))].every(isFixed);
   if (!isScaled) return (values) => pulseOf(amplitude, values, scaleOf(inputs), transforms);
+  const sizeAt = numbersOf([factor]);
   let pulse: Pulses | undefined;
   return (values) => {
     pulse ??= remembered(pulseOf(signal, {}, scaleOf(inputs), transforms));
-    const [{ at }, size] = [pulse, evaluate(factor, values)];
+    const [{ at }, size] = [pulse, sizeAt(values)[0]];
     return { ...pulse, at: (frequency) => at(frequency).map((value) => scaled(size, value)) };
   };
 }
 
 /** The transforms of the data of a model, at the nodes of any windows. */
 export class Transforms {
+  /** The weights of the terms, and then the amplitudes of the initial shapes. */
+  readonly constants: Numbers;
+  private readonly derivatives: Numbers[] = [];
   private readonly signals: ((values: Bindings) => Pulses)[];
   private readonly syntheses = new WeakMap<Window, Block["synthesis"]>();
 
   constructor(readonly inputs: Inputs) {
-    const { scheme, load, prescribed, spectra } = inputs;
+    const { scheme, terms, initial, load, prescribed, spectra } = inputs;
+    this.constants = numbersOf([...terms.map(({ weight }) => weight), ...initial.map(({ amplitude }) => amplitude)]);
     const amplitudes = scheme === "fourier" ? [...load.slice(0, load.length - spectra.count), ...prescribed] : [];
     this.signals = amplitudes.map((amplitude) => pulseFor(amplitude, inputs));
   }
 
-  /** Those of the loads that split, and then those of the prescribed values. */
+  /** A derivative in time of the boundary shapes' amplitudes. */
+  prescribed(order: number): Numbers {
+    if (this.derivatives[order]) return this.derivatives[order];
+    let source = sourceOf(this.inputs.prescribed);
+    for (let k = 0; k < order; k++) source = timeDerivativeOf(source);
+    this.derivatives[order] = numbersOf(source.amplitudes);
+    return this.derivatives[order];
+  }
+
+  /** The transforms of the loads that split, and then those of the prescribed values. */
   pulses(values: Bindings): Pulses {
     return joinPulses(this.signals.map((signal) => signal(values)));
   }

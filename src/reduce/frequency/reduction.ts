@@ -123,7 +123,8 @@ export async function reduceOverFrequency(
     [...points.slice(0, 500), ...fresh()].map((point) => new Setting(transforms, [], point)),
   );
   try {
-    const greedy = new Greedy(full, transforms, pace, options.modes === undefined ? MOST_MODES : 2 * cap + 20);
+    const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
+    const greedy = new Greedy(full, transforms, pace, most, method === "two-level");
     const target = CERTIFYING_SHARE * tolerance;
     const train = (windows: readonly Window[]): Promise<void> =>
       method === "pod" ? greedy.absorb(windows, points, target / 100) : greedy.grow(windows, points, target);
@@ -135,7 +136,7 @@ export async function reduceOverFrequency(
       run.options.nodes !== undefined,
     );
     const all = [...points, ...fresh()];
-    if (method === "greedy") await greedy.grow(windows, all, target);
+    if (method !== "pod") await greedy.grow(windows, all, target);
 
     await pace({ stage: "compressing", done: 0 });
     const ordered = greedy.ordered(windows, points);

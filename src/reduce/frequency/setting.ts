@@ -1,11 +1,10 @@
 import type { Bindings } from "../../expression/compile.js";
 import { type DenseMatrix, denseMatrix } from "../../linalg/matrix.js";
-import { signalsAt, timeDerivativeOf } from "../../model/source.js";
 import { operatorKey } from "../../model/time-operator.js";
 import { type Complex, modulus, raised, times } from "../../time/transform/complex.js";
 import { symbolOf, type TimeSymbol } from "../../time/transform/symbols.js";
 import type { Inputs, Window } from "./data.js";
-import { type Block, sourceOf, type Transforms } from "./nodes.js";
+import type { Block, Transforms } from "./nodes.js";
 
 /** The terms with one time operator. */
 export interface Group {
@@ -31,14 +30,13 @@ export class Setting {
   readonly sides: readonly Sides[];
 
   constructor(
-    transforms: Transforms,
+    private readonly transforms: Transforms,
     windows: readonly Window[],
     readonly values: Bindings,
   ) {
     const { terms, initial, scheme } = transforms.inputs;
     this.inputs = transforms.inputs;
-    const all = [...terms.map(({ weight }) => weight), ...initial.map(({ amplitude }) => amplitude)];
-    const numbers = signalsAt(all, values)(0);
+    const numbers = transforms.constants(values);
     this.weights = numbers.subarray(0, terms.length);
     const keys = terms.map(({ time }) => operatorKey(time));
     this.groups = [...new Set(keys)].map((key) => ({
@@ -56,11 +54,9 @@ export class Setting {
     this.sides = this.blocks.map((block) => this.sidesOf(block));
   }
 
-  /** A derivative of the boundary shapes' amplitudes. The result is reused. */
+  /** A derivative of the boundary shapes' amplitudes. */
   prescribed(order: number): (time: number) => Float64Array {
-    let source = sourceOf(this.inputs.prescribed);
-    for (let k = 0; k < order; k++) source = timeDerivativeOf(source);
-    return signalsAt(source.amplitudes, this.values);
+    return (time) => this.transforms.prescribed(order)(this.values, time);
   }
 
   private sidesOf({ nodes, isForced }: Block): Sides {
