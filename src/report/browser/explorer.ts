@@ -74,7 +74,7 @@ function explore(model: ReducedModel, main: HTMLElement): void {
   const held = assignments(Object.fromEntries(fixed.map(({ name }) => [name, values[name]])));
   const remark = held ? `Fixed: ${held}` : free.length === 0 && "The model has none.";
   main.append(section("Parameters", ...sliders, remark && element("p", { class: "note" }, remark), accuracy, warnings));
-  if (fields) main.append(section("Field", scrubber.root, fields.viewer.root));
+  if (fields) main.append(section("Field", scrubber.root, fields.root));
   if (outputs) main.append(section("Outputs", !fields && scrubber.root, outputs.root));
   if (!fields && !outputs) main.append(section("Outputs", "The model holds neither outputs nor fields."));
   update();

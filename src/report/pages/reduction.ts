@@ -25,7 +25,10 @@ function modelSection(model: ReducedModel, candidates: readonly Bindings[]): Sec
   const points = spreadIndices(candidates.length, MOST.points).map((k) => candidates[k]);
   const counts = spreadIndices(certifyingModes, MOST.counts).map((k) => k + 1);
   const [x, y] = [Float64Array.from(counts), truncatedBounds(model, [...counts, modes], points)];
-  if (y.filter(Number.isFinite).length < 3) return { heading: "Reduced model", blocks: [summary] };
+  if (y.filter(Number.isFinite).length < 3) {
+    const remark = text(`This model cannot answer with fewer modes, so its ${word} is not drawn against them.`);
+    return { heading: "Reduced model", blocks: [summary, remark] };
+  }
   const decay = chart(
     `The ${word} against the modes`,
     { label: "modes that answer", isWhole: true },
