@@ -1,17 +1,24 @@
+import type { Problem } from "../equation/problem.js";
 import { timeOrder, traitObjection } from "../model/model.js";
 import { unsplitObjection } from "../reduce/offline/full-order.js";
 import { reduceModel } from "../reduce/offline/reduction.js";
 import { firstOrder } from "../reduce/online/first-order.js";
 import { schemeObjection } from "../reduce/online/schedule.js";
+import { schemeNamed } from "../time/schemes.js";
 import { planRun } from "./plan.js";
 import type { Reducer } from "./reducer.js";
+
+/** A scheme without steps has an objection of its own, which says more. */
+export function pointsObjection({ time }: Problem): string | undefined {
+  if (!time?.points || (time.scheme && schemeNamed(time.scheme).isStepless)) return undefined;
+  return "it reports at every step, and not at given points";
+}
 
 export const firstOrderReducer: Reducer = {
   family: firstOrder,
   objection(problem, model) {
-    const trait = traitObjection(model);
-    if (trait) return trait;
-    if (problem.time?.points) return "it reports at every step, and not at given points";
+    const general = traitObjection(model) ?? pointsObjection(problem);
+    if (general) return general;
     if (problem.time && timeOrder(model) > 1) return "it is for equations of first order in time";
     const { times, scheme, options } = planRun(problem, model);
     return schemeObjection(times, { name: scheme.name, options }) ?? unsplitObjection(model, problem.hasFields);

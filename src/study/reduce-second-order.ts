@@ -16,6 +16,7 @@ import { times as multiplied } from "../space/mixed/products.js";
 import { InputError } from "../support/errors.js";
 import { System } from "../time/system.js";
 import { planRun } from "./plan.js";
+import { pointsObjection } from "./reduce-first-order.js";
 import type { Reducer, Trial, Truth } from "./reducer.js";
 
 /** Steps the full model, and measures errors and sizes in the energy norm of docs/bounds.md. */
@@ -83,9 +84,8 @@ async function truth({ problem, model, values, query, pause }: Trial): Promise<T
 export const secondOrderReducer: Reducer = {
   family: secondOrder,
   objection(problem, model) {
-    const trait = traitObjection(model);
-    if (trait) return trait;
-    if (problem.time?.points) return "it reports at every step, and not at given points";
+    const general = traitObjection(model) ?? pointsObjection(problem);
+    if (general) return general;
     if (!problem.time || timeOrder(model) !== 2) return "it is for equations of second order in time";
     if (model.terms.some(({ weight }) => weight.symbols.has(TIME)))
       return "its bound needs coefficients that do not vary in time";

@@ -71,7 +71,7 @@ export class WaveNorms {
             : combineSparse([{ weight: 0, matrix: piece.matrix }]),
         reference: orders[q] === 2 ? piece.reference / rate ** 2 : 0,
       }));
-      if (rule.name !== "three-level") {
+      if (rule.name !== "three-level" || this.massless.length === 0) {
         const ones = new Float64Array(model.size);
         const inertia = sumOf(inertial);
         for (const i of this.massless) ones[i] = traceOf(inertia) / model.size;

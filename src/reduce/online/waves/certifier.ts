@@ -93,7 +93,6 @@ export class WaveCertifier {
     const root = Math.sqrt(diagonal.energy);
     return {
       perMass: Math.sqrt((least * diagonal.mass) / leastMass) / root,
-      share: (1 + Math.sqrt(this.motion.layout.size)) / root,
       perSize: ROUNDING * root * Math.sqrt(most / least),
       sizes: this.sizes,
     };

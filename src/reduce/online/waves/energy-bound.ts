@@ -9,7 +9,7 @@ export interface Residuals {
   readonly changes: Float64Array;
   /** What the residual of each step may hold beside that. */
   readonly floors: Float64Array;
-  /** The change from the step before in the part of that which comes from the stored operator. */
+  /** How far that can change from the step before, without the errors that are small in the dual of M. */
   readonly floorChanges: Float64Array;
 }
 
@@ -17,8 +17,7 @@ export interface Residuals {
 export interface Rounding {
   /** What a floor of 1 is in the dual norm of M. */
   readonly perMass: number;
-  /** The share of a floor that may change freely from step to step, and the same for each step's size. */
-  readonly share: number;
+  /** What the update of a displacement can add to the error, over the size of the state. */
   readonly perSize: number;
   readonly sizes: Float64Array;
 }
@@ -104,8 +103,7 @@ export function boundMotion(
     const reach = Math.min(coercive, Math.sqrt(1 + path * path));
     let energy = energyFrom(drive, drive * reach);
     if (rounding) {
-      fine.variation +=
-        changes[n] + floorChanges[n] + 2 * rounding.share * floors[n] + rounding.perSize * rounding.sizes[n + 1];
+      fine.variation += changes[n] + floorChanges[n] + rounding.perSize * rounding.sizes[n + 1];
       fine.drive = Math.max(fine.drive, fine.variation + norms[n] + floors[n]);
       fine.impulse += speed * h * rounding.perMass * floors[n];
       energy = Math.min(energy, energyFrom(fine.drive, fine.drive * reach + fine.impulse));

@@ -1,5 +1,7 @@
 import type { Algebra } from "../../../linalg/algebra.js";
-import { type DenseMatrix, denseMatrix } from "../../../linalg/matrix.js";
+import { column, type DenseMatrix, denseMatrix } from "../../../linalg/matrix.js";
+import { dot } from "../../../linalg/vector.js";
+import { ROUNDING } from "../data.js";
 import type { WaveCertificate } from "./data.js";
 import type { Residuals } from "./energy-bound.js";
 import { apply, combine, type StageLayout } from "./operators.js";
@@ -16,6 +18,8 @@ export class ResidualMeter implements Residuals {
   readonly floorChanges: Float64Array;
   private readonly operator: DenseMatrix;
   private readonly noise: Float64Array;
+  /** The part of that which is new at every step: from the product with the operator, and the update of the state. */
+  private readonly jitter: Float64Array;
   private readonly batch: Float64Array;
 
   constructor(
@@ -31,6 +35,7 @@ export class ResidualMeter implements Residuals {
     this.floorChanges = this.norms.slice();
     this.operator = denseMatrix(height, layout.size);
     this.noise = new Float64Array(layout.size);
+    this.jitter = this.noise.slice();
     this.batch = new Float64Array(height * BATCH);
   }
 
@@ -46,6 +51,11 @@ export class ResidualMeter implements Residuals {
     for (let k = 0; k < layout.loads; k++) sums[k] = scale * noise[orders.length * width + k];
     for (const [q, order] of orders.entries())
       for (let j = 0; j < width; j++) sums[layout.place(order, j)] += Math.abs(scaled[q]) * noise[q * width + j];
+    const root = Math.sqrt(this.certificate.constants.diagonal?.energy ?? 1);
+    for (let j = 0; j < layout.size; j++) {
+      const length = Math.sqrt(dot(column(operator, j), column(operator, j)));
+      this.jitter[j] = ROUNDING * Math.sqrt(layout.size) * length + sums[j] / root;
+    }
   }
 
   /** What rounding can add to the residual of one stage, whose rates make up its values over a time `span`. */
@@ -63,12 +73,14 @@ export class ResidualMeter implements Residuals {
     return floor;
   }
 
-  /** How far the rounding of the operator itself, which is the same at every step, changes the residual of a stage. */
+  /** The operator's own rounding is the same at every step, so it counts with the change of the stage alone. */
   private floorChangeOf(stages: Float64Array, start: number): number {
-    const { noise } = this;
+    const { noise, jitter } = this;
     let change = 0;
-    for (let j = 0, at = start; j < noise.length; j++, at++)
-      change += noise[j] * Math.abs(stages[at] - (start > 0 ? stages[at - noise.length] : 0));
+    for (let j = 0, at = start; j < noise.length; j++, at++) {
+      const before = start > 0 ? stages[at - noise.length] : 0;
+      change += noise[j] * Math.abs(stages[at] - before) + 2 * jitter[j] * Math.abs(stages[at]);
+    }
     return change;
   }
 
