@@ -17,6 +17,7 @@ const LAYERS = [
   "io",
   "batch",
   "report",
+  "reproduce",
   "cli",
 ];
 

@@ -14,6 +14,7 @@ import { invertCommand } from "./commands/invert.js";
 import { modesCommand } from "./commands/modes.js";
 import { queryCommand } from "./commands/query.js";
 import { reduceCommand } from "./commands/reduce.js";
+import { reproduceCommand } from "./commands/reproduce.js";
 import { responseCommand } from "./commands/response.js";
 import { solveCommand } from "./commands/solve.js";
 import { sweepCommand } from "./commands/sweep.js";
@@ -32,6 +33,7 @@ const COMMANDS: readonly CommandSpec[] = [
   invertCommand,
   fitCommand,
   sweepCommand,
+  reproduceCommand,
   examplesCommand,
   doctorCommand,
 ];
