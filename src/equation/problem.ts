@@ -46,7 +46,7 @@ export interface TimeSettings {
 
 export interface ReduceSettings {
   readonly tolerance?: number;
-  readonly method?: "greedy" | "pod";
+  readonly method?: "greedy" | "pod" | "two-level";
   readonly samples?: number;
   readonly sampling?: "grid" | "random" | "latin-hypercube" | "k-means";
   readonly deim?:

@@ -22,7 +22,7 @@ export function columnsOf({ outputs, widths, bounds, certified = false }: TimeSe
     return Array.from({ length: width }, (_, entry) => {
       const name = Object.hasOwn(widths, output) ? `${output}[${entry}]` : output;
       const column = { name, isError: false, at: (step: number) => values[step * width + entry] };
-      if (!bounds) return [column];
+      if (!bounds?.[output]) return [column];
       return [
         column,
         {

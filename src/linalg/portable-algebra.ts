@@ -24,7 +24,18 @@ function multiply(
   else if (keep !== 1) for (let k = 0; k < y.length; k++) y[k] *= keep;
   for (let vector = 0; vector < count; vector++) {
     const start = vector * rows;
-    for (let j = 0; j < columns; j++) {
+    let j = 0;
+    // Four columns at a time load and store y a quarter as often. The sums keep their order.
+    for (; j + 4 <= columns; j += 4) {
+      const at = j + vector * columns;
+      const a = scale * x[at];
+      const b = scale * x[at + 1];
+      const c = scale * x[at + 2];
+      const d = scale * x[at + 3];
+      for (let i = start, k = j * rows; i < start + rows; i++, k++)
+        y[i] = y[i] + a * values[k] + b * values[k + rows] + c * values[k + 2 * rows] + d * values[k + 3 * rows];
+    }
+    for (; j < columns; j++) {
       const factor = scale * x[j + vector * columns];
       const column = j * rows;
       for (let i = 0; i < rows; i++) y[start + i] += factor * values[column + i];

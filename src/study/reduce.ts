@@ -69,6 +69,10 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}, runs
       const reason = `${what} is for linear models with a bound, and this one is of the kind ${reducer.family.kind}`;
       throw new InputError(reason, { hint: "Leave the option out." });
     }
+    if (settings.method === "two-level" && !reducer.family.isStepless)
+      throw new InputError("the method two-level is for the schemes fourier and contour", {
+        hint: "Take greedy or pod.",
+      });
     const data = await reducer.build(open, discretization, settings);
     const { title, fingerprint } = problem;
     const warnings = [...problem.warnings, ...(discretization.warnings ?? []), ...data.warnings];

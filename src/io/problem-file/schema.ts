@@ -144,7 +144,7 @@ export const problemSchema = z.strictObject({
   fields: byName(value).describe("Functions of the solution to draw beside the unknowns: scalars, vectors or tensors."),
   reduce: section({
     tolerance: scalar,
-    method: z.enum(["greedy", "pod"]),
+    method: z.enum(["greedy", "pod", "two-level"]),
     samples: scalar,
     sampling: z.enum(["grid", "random", "latin-hypercube", "k-means"]),
     deim: either("true, false, a number of modes, or {modes, selection, oversampling}", [

@@ -30,7 +30,7 @@ import { Norms } from "./stability.js";
 import { Subspace } from "./subspace.js";
 import { growFromSnapshots, growGreedily, type Training } from "./training.js";
 
-const METHODS = ["greedy", "pod"] as const;
+const METHODS = ["greedy", "pod", "two-level"] as const;
 
 export interface ReduceOptions extends RunControl, SnapshotOptions {
   /** The largest L² error over time, over the largest L² norm of the solution. Default: 1e-4. */
