@@ -27,12 +27,14 @@ import { targetOf } from "./reduce-projection-target.js";
 import { twoGridTarget } from "./reduce-projection-two-grid.js";
 import type { Reducer, Trial, Truth } from "./reducer.js";
 
-/** Options of the certified families. A `rank` counts here if it is a number. */
-const UNUSED = ["product", "weights", "center", "rank", "cutoff", "stride", "separate"];
 const SEED = 0x5eed;
 const MOST_CORNERS = 16;
 /** For a model with memory that stands in for one without steps. */
 const STAND_IN_STEPS = 2000;
+
+/** Whether the projection has a use for this option of the method pod. */
+export const isTaken = (key: string, { rank }: ReduceOptions): boolean =>
+  key === "window" || (key === "rank" && typeof rank === "number");
 
 /** The problem's own scheme if it is portable. One that is exact in time gives way to fine steps. */
 function steppingOf(problem: Problem, model: Model, plan: Plan, tolerance: number): Stepping {
@@ -108,10 +110,7 @@ async function build(problem: Problem, discretization: Discretization, options: 
     pace,
   });
   const modes = answering.model.size;
-  const unused = Object.entries({ ...options, rank: typeof rank === "string" ? rank : undefined })
-    .filter(([key, value]) => value !== undefined && UNUSED.includes(key))
-    .map(([key]) => `The option ${key} has no effect on a model of the kind ${projection.kind}.`);
-  const warnings = [...plan.warnings, ...unused];
+  const warnings = [...plan.warnings];
   if (!(bound <= tolerance)) {
     const isFixed = typeof rank === "number" || window !== undefined;
     const advice = isFixed

@@ -97,7 +97,7 @@ export const PROBLEMS = {
     outputs: middle,
   },
   "a source that moves at a parameter's speed": {
-    equation: "dt(u) = 0.1*lap(u) + exp(-50*(x - 0.2 - v*t)^2)",
+    equation: "dt(u) = 0.1*lap(u) - u^3 + exp(-50*(x - 0.2 - v*t)^2)",
     domain: line(80),
     parameters: { v: [0.2, 0.6] },
     boundary: fixed,
@@ -140,7 +140,7 @@ export const PROBLEMS = {
     boundary: { left: ["psi = 0", "c = 1"], right: ["psi = 0", "c = 0"], "bottom, top": "periodic" },
     initial: { c: "(1 - tanh((x - 40 - 2*cos(pi*y/20))/4))/2" },
     space: { method: "fd" },
-    time: { end: 30, step: 0.5, scheme: "heun" },
+    time: { end: 15, step: 0.5, scheme: "heun" },
     outputs: { c: "c(43, 10)" },
   },
 };

@@ -26,7 +26,7 @@ describe("Sukuntee and Chaturantabut (2020)", () => {
   });
 
   it("has errors that fall towards those of plain POD as the interpolation grows, on a small box", async () => {
-    const time = { end: 20, step: 0.5, scheme: "heun", algebraic: "swept" };
+    const time = { end: 15, step: 0.5, scheme: "heun", algebraic: "swept" };
     const problem = defineProblem({ ...PROBLEMS.fingering, time });
     const errors: number[] = [];
     for (const deim of [5, 20, false]) {

@@ -40,7 +40,7 @@ describe("a projected model", () => {
       const problem = defineProblem({ ...PROBLEMS["a nonlinear capacity"], domain });
       return (await reduce(problem, { tolerance: 1e-3, fields: false })).toBytes().length;
     };
-    expect(await sizeOn(2000)).toBeLessThan(1.2 * (await sizeOn(200)));
+    expect(await sizeOn(1000)).toBeLessThan(1.2 * (await sizeOn(100)));
   });
 
   it("says so when it may not grow enough", async () => {

@@ -52,7 +52,7 @@ const MOST_ROUNDS = 7;
 /** The richer model's worst error at the known runs is multiplied by this, for the parameters that were not tried. */
 const SAFETY = 3;
 /** The share of the tolerance that the estimate may take at the known runs. */
-const SHARE = 0.8;
+const SHARE = 0.6;
 const MOST_TRIED = 12;
 const ROUNDING = 1e-11;
 
@@ -124,6 +124,8 @@ function cappedThreshold(spectra: readonly Spectrum[], cap: number): number {
   return tails.find(fits) ?? 0;
 }
 
+const richer = (count: number): number => Math.ceil(1.25 * count) + 1;
+
 /** The sizes of a level's bases, and what they leave of the training runs. */
 interface Rung {
   readonly counts: readonly number[];
@@ -133,7 +135,7 @@ interface Rung {
 /** Ever larger bases, of which only the last may pass the cap. */
 function ladderOf({ tolerance, cap, rank }: Search, spectra: readonly Spectrum[]): Rung[] {
   if (rank !== undefined) {
-    return [rank, Math.ceil(1.25 * rank) + 1].map((wanted) => {
+    return [rank, richer(rank)].map((wanted) => {
       const counts = spectra.map(({ axes }) => Math.min(wanted, axes.columns));
       const left = Math.max(...spectra.map(({ tails }, f) => tails[counts[f]]));
       return { counts, threshold: Math.max(left, tolerance / 30) };
@@ -162,7 +164,11 @@ async function climb(
   for (const [done, { counts, threshold }] of ladderOf(search, spectra).entries()) {
     await search.pace({ stage: "projecting", done, detail: `${training.length} runs` });
     const axes = spectra.map((spectrum, f) => columnRange(spectrum.axes, 0, counts[f]));
-    const level = await levelOf(subject, training, axes, threshold);
+    // With a fixed rank the richer model interpolates more finely too, so that the estimate feels that error.
+    const { deim } = subject;
+    const isRicher = search.rank !== undefined && done > 0;
+    const own = isRicher && deim?.modes ? { ...subject, deim: { ...deim, modes: richer(deim.modes) } } : subject;
+    const level = await levelOf(own, training, axes, threshold);
     const coarse = last;
     try {
       last = await tried(search, level, runs);
