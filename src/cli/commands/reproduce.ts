@@ -12,6 +12,7 @@ import { counted, digits, duration, paragraphs, table } from "../text.js";
 
 function toleranceText(tolerance: Tolerance): string {
   if (typeof tolerance === "string") return tolerance;
+  if (tolerance === 0) return "none";
   if (typeof tolerance === "number") return `${digits(100 * tolerance, 2)} %`;
   return "absolute" in tolerance ? `±${digits(tolerance.absolute, 2)}` : `factor ${tolerance.factor}`;
 }
@@ -25,20 +26,21 @@ function oursText({ ours, value, tolerance }: Comparison): string {
 }
 
 function tableText({ title, note, rows }: ComparedTable): string {
-  const shown = rows.filter(({ verdict }) => verdict !== "left out");
+  // A printed value that cannot be right is shown even where nothing is computed.
+  const shown = rows.filter(({ verdict, reason }) => verdict !== "left out" || reason);
   const remarksOf = ({ reason, absence }: Comparison): string[] =>
     [reason, absence].filter((text) => text !== undefined);
   const remarks = [...new Set(shown.flatMap(remarksOf))];
   const lines = shown.map((row, k) => [
     row.case === shown[k - 1]?.case ? "" : row.case,
-    row.quantity,
+    row.case === shown[k - 1]?.case && row.quantity === shown[k - 1].quantity ? "" : row.quantity,
     row.published === undefined ? "–" : digits(row.published, 12),
     oursText(row),
     row.source === "published" ? "" : `${digits(row.value, 12)} ${row.source}`,
     toleranceText(row.tolerance),
     [row.verdict.replace("miss", "MISS"), ...remarksOf(row).map((text) => `[${remarks.indexOf(text) + 1}]`)].join(" "),
   ]);
-  const leftOut = rows.filter(({ verdict }) => verdict === "left out");
+  const leftOut = rows.filter((row) => !shown.includes(row));
   const omissions = [...new Set(leftOut.map(({ absence }) => absence))].map((why) => {
     const cases = new Set(leftOut.filter(({ absence }) => absence === why).map((row) => row.case));
     return `  Left out (${why}): ${[...cases].join("; ")}`;
