@@ -78,3 +78,14 @@ export function agreement(name: string, pairs: [number, number][], tolerance: nu
     detail: `relative difference ${difference.toExponential(1)}, allowed ${tolerance.toExponential(0)}`,
   };
 }
+
+/** The seconds that some runs take. */
+export async function timed(count: number, run: () => unknown): Promise<Spread> {
+  const seconds: number[] = [];
+  while (seconds.length < count) {
+    const start = performance.now();
+    await run();
+    seconds.push((performance.now() - start) / 1000);
+  }
+  return spread(seconds);
+}

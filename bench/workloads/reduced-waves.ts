@@ -1,6 +1,6 @@
 import { defineProblem, loadProblem, type Problem, reduce, solve } from "../../src/index.js";
 import { largestMagnitude } from "../../src/linalg/vector.js";
-import { type Findings, ratio, spread, type Workload } from "../support/workload.js";
+import { type Findings, ratio, spread, timed, type Workload } from "../support/workload.js";
 
 interface Case {
   name: string;
@@ -76,16 +76,6 @@ const cases = async (quick: boolean): Promise<Case[]> => [
   { name: "solid", problem: solid(quick), target: { online: 25 }, agreement: 1e-3, meetsTolerance: false },
   { name: "spring", problem: await spring(quick), target: { total: 6 }, agreement: 1e-2, meetsTolerance: false },
 ];
-
-async function timed(count: number, run: () => unknown) {
-  const seconds: number[] = [];
-  while (seconds.length < count) {
-    const start = performance.now();
-    await run();
-    seconds.push((performance.now() - start) / 1000);
-  }
-  return spread(seconds);
-}
 
 export const workload: Workload = {
   description: "certified models of second order against our own full solves",

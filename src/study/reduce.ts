@@ -9,11 +9,13 @@ import { hiddenNames } from "../reduce/online/signal-names.js";
 import { signalRewrite } from "../reduce/online/signals.js";
 import { secondOrder } from "../reduce/online/waves/family.js";
 import { snapshotKeys } from "../reduce/pod-options.js";
+import { projection } from "../reduce/projection/family.js";
 import { ReducedModel } from "../reduce/reduced-model.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { checkWellPosed, explained } from "./plan.js";
+import { isTaken } from "./reduce-projection.js";
 import type { Reducer } from "./reducer.js";
 import { REDUCERS } from "./reducers.js";
 
@@ -64,8 +66,9 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}, runs
     const discretization = discretize(open);
     refuseFlow(discretization.model, "reduce");
     const reducer = chooseReducer(open, discretization.model, settings);
-    if (isFrozen(settings) && ![firstOrder, secondOrder].includes(reducer.family)) {
-      const what = settings.runs ? "a place for the full runs" : `"${snapshotKeys(settings)[0]}"`;
+    const keys = snapshotKeys(settings).filter((key) => reducer.family !== projection || !isTaken(key, settings));
+    if ((settings.runs || keys.length > 0) && ![firstOrder, secondOrder].includes(reducer.family)) {
+      const what = settings.runs ? "a place for the full runs" : `"${keys[0]}"`;
       const reason = `${what} is for linear models with a bound, and this one is of the kind ${reducer.family.kind}`;
       throw new InputError(reason, { hint: "Leave the option out." });
     }

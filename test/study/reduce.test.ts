@@ -65,9 +65,15 @@ describe("reduce", { timeout: 60_000 }, () => {
   });
 
   it.each([
-    [{ time: { end: 1, steps: 10, scheme: "theta", theta: 0.3 } }, /theta below 0.5[\s\S]*crank-nicolson/],
-    [{ time: { points: [0, 0.1, 0.25, 0.3], scheme: "bdf2" } }, /uneven steps[\s\S]*backward-euler/],
-    [{ equation: "dt(u) = div(exp(k*x)*grad(u)) + 1" }, /does not split[\s\S]*sum of products/],
+    { time: { end: 1e-4, steps: 10, scheme: "theta", theta: 0.3 } },
+    { time: { points: [0, 0.1, 0.25, 0.3], scheme: "bdf2" } },
+    { equation: "dt(u) = div(exp(k*x/10)*grad(u)) + 1" },
+  ])("gives estimates where it has no bound: %j", async (changes) => {
+    const model = await reduce(define(heat(changes)), { tolerance: 1e-2 });
+    expect([model.kind, model.certified, model.bound < 1e-2]).toEqual(["projection", false, true]);
+  });
+
+  it.each([
     [{ outputs: { hot: "mean(exp(u))" } }, /whole mesh/],
     [{ equation: "dt(u) = lap(u) + 1/(k - 1)" }, /Infinity at .*k = 1/],
   ])("refuses %j", async (changes, message) => {

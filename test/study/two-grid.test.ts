@@ -29,6 +29,17 @@ describe("He et al.", () => {
     120_000,
   );
 
+  // The recomputed time errors rest on a Taylor step and a term in the initial acceleration, so only their order carries over.
+  test("the order in time is at least 3 − γ", async () => {
+    const at = async (steps: number): Promise<number> => {
+      const time = { end: 1, steps, scheme: "three-level" };
+      const set = { "domain.cells": 8, nonlinear: null, exact: null, time, outputs: { peak: "u(0.25, 0.25)" } };
+      return (await solve(await example("fractional-wave-two-grids", set))).outputs.peak[steps];
+    };
+    const [coarse, middle, fine] = [await at(40), await at(80), await at(160)];
+    expect(Math.log2((coarse - middle) / (middle - fine))).toBeGreaterThan(1.5);
+  });
+
   // The table has another first step, which shows once the coarse order is gone: see its note.
   test.each(tables.newton.filter(({ coarse }) => WHOLE_TABLES || coarse <= 8))(
     "the Newton correction from $coarse cells to $cells",
