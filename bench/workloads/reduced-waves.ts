@@ -63,7 +63,7 @@ const spring = (quick: boolean): Promise<Problem> =>
     set: {
       ...{ rho: 7930, E: 1.25e11, nu: 0.25, zeta: 0.06283, s: "1e6*(t - 0.0075)^2" },
       boundary: { left: "u = [0, 0.01*(1 - 2*s)*exp(-s), 0]" },
-      "domain.cells": quick ? [32, 1, 1] : [128, 2, 2],
+      "domain.cells": quick ? [32, 1, 1] : [96, 2, 2],
       "space.degree": 2,
       time: { end: quick ? 0.1 : 1, step: 5e-5, scheme: "generalized-alpha", radius: 0.5 },
       outputs: { probe: "mean(u.y, right)" },
