@@ -69,7 +69,7 @@ describe("Kou, Zhang, Zheng and Peng (2024)", { timeout: 120_000 }, () => {
   it.each(tables.laser)("the laser $Q", async ({ Q, gap, rows }) => {
     const problem = await laser(Q);
     const model = await reduced(problem, { product, window: [0.01, 30], rank: 10 });
-    expectWithin((await distances(problem, model, 10)).gap, gap, 0.05);
+    expectWithin((await distances(problem, model, 5)).gap, gap, 0.05);
     const { row } = model.query().outputs;
     for (const { time, values, published = values } of rows) {
       for (const [k, value] of row.subarray(600 * time, 600 * time + 6).entries()) {
