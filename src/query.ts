@@ -6,7 +6,7 @@ import { signalRewrite } from "./reduce/online/signals.js";
 import { ReducedModel } from "./reduce/reduced-model.js";
 
 export type { Parameter } from "./model/parameters.js";
-export type { Answer, BoundedAnswer, QueryOptions } from "./reduce/online/family.js";
+export type { Answer, BoundedAnswer, GivenSignal, QueryOptions } from "./reduce/online/family.js";
 export type { FieldSeries, ReducedModel } from "./reduce/reduced-model.js";
 export {
   type Distribution,
