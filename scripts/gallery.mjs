@@ -47,17 +47,17 @@ const PICTURES = {
     const [model, html] = [join(scratch, "sink.rom"), join(scratch, "sink.html")];
     chronopde("reduce", "heat-sink.yaml", "--out", model);
     chronopde("explore", model, "--out", html);
-    const { page } = await openPage(browser, html, { viewport: { width: 1200, height: 600 }, colorScheme: "dark" });
+    const { page } = await openPage(browser, html, { viewport: { width: 1300, height: 735 }, colorScheme: "dark" });
     await page.getByRole("button", { name: "Pin curves" }).click();
     await slide(page, "h", 150);
     await slide(page, "power", 170);
     await slide(page, "Time", 60);
     await page.getByLabel("Colours").selectOption("inferno");
     await page.getByLabel("Rescale each frame").check();
-    await page.getByLabel("Error band").selectOption("× 1000");
+    await page.getByLabel("Error band").selectOption("× 10000");
     await page.mouse.move(0, 0);
     await settle(page);
-    await page.screenshot({ path: pathOf(name), fullPage: true });
+    await page.screenshot({ path: pathOf(name) });
   },
   line: report("solve non-fourier-wall.yaml"),
   flow: report("solve heated-cavity.yaml --set domain.cells=20", (page) => page.getByLabel("Show").selectOption("T")),

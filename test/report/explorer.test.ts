@@ -65,6 +65,24 @@ it("shows what query prints, and pins and saves it", async () => {
   await expect.poll(() => row(page, "probe"), { timeout: 20_000 }).not.toEqual(before);
 });
 
+it("fills the band between its two sides", async () => {
+  chronopde("explore", ROD, "--out", file("rod.html"));
+  const page = await open(file("rod.html"));
+  const tinted = async (factor) => {
+    await page.getByLabel("Error band").selectOption(`× ${factor}`);
+    await settle(page);
+    return page
+      .locator(".charts canvas")
+      .first()
+      .evaluate((canvas) => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        return data.filter((value, i) => i % 4 === 3 && value === 0x40).length / (data.length / 4);
+      });
+  };
+  expect(await tinted(1)).toBeLessThan(0.02);
+  expect(await tinted(1000)).toBeGreaterThan(0.1);
+});
+
 it("colours a plane field by its scale, keeps names as text, and fits a narrow dark window", async () => {
   const square = {
     rectangle: [

@@ -66,11 +66,13 @@ export class Camera {
     const { rows, centre, origin } = this;
     const dimension = centre.length;
     const screen = new Float64Array((3 * points.length) / dimension);
-    for (let point = 0; 3 * point < screen.length; point++) {
-      for (let i = 0; i < 3; i++) {
-        let sum = origin[i];
-        for (let j = 0; j < dimension; j++) sum += rows[i][j] * (points[point * dimension + j] - centre[j]);
-        screen[3 * point + i] = ratio * sum;
+    for (let i = 0; i < 3; i++) {
+      const [a, b, c = 0] = rows[i].map((entry) => ratio * entry);
+      const [x, y, z] = centre;
+      const shift = ratio * origin[i];
+      for (let from = 0, to = i; to < screen.length; from += dimension, to += 3) {
+        const inPlane = shift + a * (points[from] - x) + b * (points[from + 1] - y);
+        screen[to] = dimension === 3 ? inPlane + c * (points[from + 2] - z) : inPlane;
       }
     }
     return screen;
