@@ -5,14 +5,7 @@ import { upTo, WHOLE_TABLES } from "../space/mixed/runs.js";
 import { example, expectWithin, type Rows, tablesOf } from "../space/runs.js";
 
 interface Tables {
-  square: { rank: number | "sum"; modes: number; error: number }[];
-  laser: {
-    Q: string;
-    gap: number;
-    earlyGap: number;
-    rows: { time: number; values: number[]; published?: number[] }[];
-  }[];
-  frame: Rows[0];
+  laser: { Q: string; earlyGap: number }[];
   solid: Rows;
   burst: Rows[0];
   wave: Rows[0];
@@ -52,32 +45,11 @@ async function expectWarned(problem: Problem, model: ReducedModel): Promise<void
 describe("Kou, Zhang, Zheng and Peng (2024)", { timeout: 120_000 }, () => {
   const product = "euclidean";
 
-  it.each(tables.square)("the square with the rank $rank", async ({ rank, modes, error }) => {
-    const model = await reduced(await example("non-fourier-square"), { product, window: [0.001, 1], rank });
-    const { mesh, fields } = model.fields().at(1000);
-    const errors = fields[0].values.map((T, i) => Math.abs(T - mesh.points[2 * i] ** 2 - mesh.points[2 * i + 1] ** 2));
-    expect(model.modes).toBe(modes);
-    expectWithin(Math.max(...errors), error, 0.03);
-  });
-
   // The solution does not depend on y, so two cells across do.
   const laser = (Q: string): Promise<Problem> => {
     const row = [0, 0.5, 1, 1.5, 2, 2.5].map((x) => `T(${x}, 0.25)`);
     return example("non-fourier-laser", { Q, "domain.cells": [50, 2], "time.end": 30, outputs: { row } });
   };
-
-  it.each(tables.laser)("the laser $Q", async ({ Q, gap, rows }) => {
-    const problem = await laser(Q);
-    const model = await reduced(problem, { product, window: [0.01, 30], rank: 10 });
-    expectWithin((await distances(problem, model, 5)).gap, gap, 0.05);
-    const { row } = model.query().outputs;
-    for (const { time, values, published = values } of rows) {
-      for (const [k, value] of row.subarray(600 * time, 600 * time + 6).entries()) {
-        expect(Math.abs(value - values[k])).toBeLessThan(1e-5);
-        expect(Math.abs(value - published[k])).toBeLessThan(2e-4);
-      }
-    }
-  });
 
   it.each(WHOLE_TABLES ? tables.laser : tables.laser.slice(0, 1))(
     "the laser $Q from its first tenth fails",
@@ -88,15 +60,6 @@ describe("Kou, Zhang, Zheng and Peng (2024)", { timeout: 120_000 }, () => {
       await expectWarned(problem, model);
     },
   );
-
-  it("the frame", async () => {
-    const { publishedRank, rank, gap, lastGap } = tables.frame;
-    const problem = await example("non-fourier-frame", { reduce: { product, window: [1, 250], rank: "sum" } });
-    expect((await reduced(problem)).modes).toBe(rank);
-    const found = await distances(problem, await reduced(problem, { rank: publishedRank }), 50);
-    expectWithin(found.gap, gap, 0.03);
-    expectWithin(found.lastGap, lastGap, 0.03);
-  });
 });
 
 describe("Wang, Xu and Feng (2025)", { timeout: 600_000 }, () => {

@@ -1,16 +1,17 @@
 import { describe, expect, test } from "vitest";
 import { compareCase } from "../../src/reproduce/compare.js";
 import { citationOf, type Paper } from "../../src/reproduce/paper.js";
+import { WHOLE_TABLES } from "../space/mixed/runs.js";
 
-/** A test for each case of the quick set. */
+/** A test for each case of the quick set, or of the full one. */
 export function testPaper(paper: Paper): void {
   for (const { title, cases } of paper.tables()) {
-    const quick = cases.filter(({ isLong, compute }) => !isLong && typeof compute === "function");
-    if (quick.length === 0) continue;
-    describe(`${citationOf(paper)}, ${title}`, () => {
-      for (const entry of quick) {
+    const chosen = cases.filter(({ isLong, compute }) => (WHOLE_TABLES || !isLong) && typeof compute === "function");
+    if (chosen.length === 0) continue;
+    describe(`${citationOf(paper)}, ${title}`, { timeout: 600_000 }, () => {
+      for (const entry of chosen) {
         test(entry.label, async () => {
-          const rows = await compareCase(entry, false);
+          const rows = await compareCase(entry, WHOLE_TABLES);
           expect(rows.length).toBeGreaterThan(0);
           expect(rows.filter(({ verdict }) => verdict === "miss")).toEqual([]);
         });

@@ -1,57 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { defineProblem, type ProblemDefinition } from "../../src/index.js";
 import { type Solution, solve } from "../../src/study/solve.js";
-import { WHOLE_TABLES } from "../space/mixed/runs.js";
-import { example, expectWithin, type Rows, tablesOf } from "../space/runs.js";
-
-describe("He et al.", () => {
-  const tables = tablesOf<Record<"oneGrid" | "frozen" | "newton" | "frozenLater", Rows>>("two-grids");
-  const quick = (rows: Rows, most: number): Rows => rows.filter(({ cells }) => WHOLE_TABLES || cells <= most);
-  const errorOf = async ({ cells, end = 0.5 }: Rows[number], nonlinear: object | null): Promise<number> => {
-    const time = { end, step: 0.01, points: [end], scheme: "three-level" };
-    const problem = await example("fractional-wave-two-grids", { "domain.cells": cells, nonlinear, time });
-    return Number((await solve(problem)).error?.u.l2);
-  };
-
-  test.each(quick(tables.oneGrid, 16))("one grid of $cells cells", async (row) => {
-    expectWithin(await errorOf(row, null), row.error, 0.01);
-  });
-
-  test.each([...quick(tables.frozen, 16), ...quick(tables.frozenLater, 0)])(
-    "the frozen correction from $coarse cells to $cells",
-    async (row) => {
-      expectWithin(
-        await errorOf(row, { method: "two-grid", coarse: row.coarse, correction: "frozen" }),
-        row.error,
-        0.01,
-      );
-    },
-    120_000,
-  );
-
-  // The recomputed time errors rest on a Taylor step and a term in the initial acceleration, so only their order carries over.
-  test("the order in time is at least 3 − γ", async () => {
-    const at = async (steps: number): Promise<number> => {
-      const time = { end: 1, steps, scheme: "three-level" };
-      const set = { "domain.cells": 8, nonlinear: null, exact: null, time, outputs: { peak: "u(0.25, 0.25)" } };
-      return (await solve(await example("fractional-wave-two-grids", set))).outputs.peak[steps];
-    };
-    const [coarse, middle, fine] = [await at(40), await at(80), await at(160)];
-    expect(Math.log2((coarse - middle) / (middle - fine))).toBeGreaterThan(1.5);
-  });
-
-  // The table has another first step, which shows once the coarse order is gone: see its note.
-  test.each(tables.newton.filter(({ coarse }) => WHOLE_TABLES || coarse <= 8))(
-    "the Newton correction from $coarse cells to $cells",
-    async (row) => {
-      expectWithin(
-        await errorOf(row, { method: "two-grid", coarse: row.coarse }),
-        row.error,
-        row.coarse > 4 ? 0.02 : 0.03,
-      );
-    },
-  );
-});
+import { example } from "../space/runs.js";
 
 const operator = (rate: string, u: string): string =>
   `${rate.replaceAll("U", u)} - div((1 + ${u}^2)*grad(${u})) + ${u}^3`;

@@ -5,7 +5,7 @@ import { discretize } from "../../src/space/discretize/index.js";
 import { planSolve } from "../../src/study/plan.js";
 import { spectralRadius } from "../../src/time/stability.js";
 import { System } from "../../src/time/system.js";
-import { expectNear, expectRelative, readTables } from "./runs.js";
+import { expectNear, readTables } from "./runs.js";
 
 const tables = readTables("time-elements");
 const spring = (ratio = 0): ProblemDefinition => ({ equation: `dtt(u) + ${2 * ratio}*dt(u) + u = 0` });
@@ -35,19 +35,7 @@ function stepMatrix(scheme: string, step: number, definition = spring(), options
 
 const radius = (...args: Parameters<typeof stepMatrix>): number => spectralRadius(stepMatrix(...args));
 
-function periodError(scheme: string, step: number): number {
-  const [a, b] = stepMatrix(scheme, step);
-  return step / Math.acos((a[0] + b[1]) / (2 * spectralRadius([a, b]))) - 1;
-}
-
 describe("the mixed elements", () => {
-  it("have their period errors", () => {
-    for (const { scheme, values } of tables.periods.rows) {
-      const errors = tables.periods.steps.map((step: number) => periodError(scheme, 2 * Math.PI * step));
-      expectRelative(errors, values, 1e-6);
-    }
-  });
-
   it("have their spectral radii, on both sides of the limit", () => {
     for (const { scheme, steps, values, tolerance } of tables.radii.rows) {
       expectNear(
@@ -68,18 +56,13 @@ describe("the mixed elements", () => {
 });
 
 describe("hermite", () => {
-  const { steps, radii, periods } = tables.hermite;
+  const { steps, radii } = tables.hermite;
 
-  it("has its spectral radii and period errors", () => {
+  it("has its spectral radii, on both sides of the limit", () => {
     expectNear(
       steps.map((step: number) => radius("hermite", step)),
       radii,
       1e-8,
-    );
-    expectRelative(
-      periods.map((_: number, k: number) => periodError("hermite", steps[k])),
-      periods,
-      1e-3,
     );
   });
 

@@ -66,6 +66,7 @@ function tables(): Table[] {
           const set = { beta, force: forced ? 100 : 0, "initial.u": forced ? 0 : 1, "time.step": step };
           return {
             label: `${forced ? "forced" : "free"}, β = ${beta}, h = ${step}`,
+            isLong: k > 0 && (forced || beta !== 0.75),
             targets: targetsFor(HISTORIES, (i) => recomputed(values[HISTORIES[i]][k], { absolute: 1e-9 })),
             compute: () =>
               underBoth((history) => solveExample("maxwell-oscillator", { ...set, "time.history": history })),

@@ -59,6 +59,7 @@ function tables(): Table[] {
         const u = misprintedU ? corrected(misprintedU, publishedU, 0.01, beam.misprint) : published(publishedU, 0.01);
         return {
           label: `α = ${row.alpha}, ${row.cells} cells`,
+          isLong: row.cells > 32,
           targets: {
             u: [u, recomputed(row.u, 2e-4)],
             v: [published(row.publishedV, 0.01), recomputed(row.v, 2e-4)],

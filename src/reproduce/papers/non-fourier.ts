@@ -29,10 +29,11 @@ interface Reduced {
 
 const product = "euclidean";
 const along = (positions: number[]): string[] => positions.map((x) => `T(${x}, 0.25)`);
+/** The gap peaks early, where the solution changes fastest. */
 const onSome =
   (every: number) =>
   (step: number): boolean =>
-    step <= 10 || step % every === 0;
+    step <= 50 || step % every === 0;
 
 function squareCases({ steps, peakErrors, lastError }: Full["square"], reduced: Reduced["square"]): Case[] {
   const full = steps.map(
@@ -53,6 +54,7 @@ function squareCases({ steps, peakErrors, lastError }: Full["square"], reduced: 
     ({ rank, error }): Case => ({
       label: `POD, rank: ${rank}`,
       targets: { "at t = 1": recomputed(error, 0.03) },
+      isLong: rank !== "sum",
       async compute() {
         const model = await reduce(await example("non-fourier-square"), { product, window: [0.001, 1], rank });
         const { mesh, fields } = model.fields().at(1000);
@@ -100,7 +102,12 @@ function laserCases({ reason, positions, latePositions, cases }: Full["laser"], 
           named(lateNames, (await solveExample("non-fourier-laser", narrow)).outputs.late.slice(-late.length)),
       },
       ...reduced[k].rows.map((row) => profileCase(`${label}, POD`, row, 2e-4, answer)),
-      { label: `${label}, POD`, targets: { gap: recomputed(reduced[k].gap, 0.05) }, compute: () => gapOf(whole(), 10) },
+      {
+        label: `${label}, POD`,
+        targets: { gap: recomputed(reduced[k].gap, 0.05) },
+        isLong: reduced[k].rows.length === 0,
+        compute: () => gapOf(whole(), 10),
+      },
       {
         label: `${label}, POD of the first tenth`,
         targets: { gap: recomputed(reduced[k].earlyGap, 0.02) },
@@ -163,6 +170,7 @@ function tables(): Table[] {
       title: "Only plotted in the paper: the chip of example 4, with a spot of our choice",
       cases: full.chip.rows.map(({ flux, values }) => ({
         label: `flux = ${flux}`,
+        isLong: flux !== "pulse",
         targets: targetsFor(Object.keys(values), (k) => recomputed(Object.values(values)[k], 1e-3)),
         compute: async () =>
           finalOutputs(await solveExample("non-fourier-chip", { "boundary.spot": `flux(T) = ${flux}` })),

@@ -59,6 +59,7 @@ function errorCases({ examples, claims, errors }: Data): Case[] {
     return {
       label: `example ${row.example}, N = ${row.degree}, ${row.scheme}, Δt = ${row.step}, t = ${row.time}`,
       targets: { error: row.degree === 100 ? printed : sharp },
+      isLong: row.degree === 100 && row.time < 0.9,
       compute: async () => ({ error: await errorOf(row) }),
     };
   });
@@ -87,6 +88,7 @@ function tables(): Table[] {
         targets: {
           gap: [...(example === 2 ? [published(data.claims.secondGap, "at most")] : []), recomputed(atMost, "at most")],
         },
+        isLong: example === 1,
         compute: () => runs[example - 1]({ renew: false, modes }),
       })),
     },

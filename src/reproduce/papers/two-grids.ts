@@ -3,16 +3,19 @@ import { type Case, corrected, type Paper, published, recomputed, type Table } f
 import { example, type Row, readTables, reduce, type Settings, solveExample } from "../runs.js";
 import { named, targetsFor } from "../series.js";
 
-type Full = Record<"oneGrid" | "frozen" | "newton" | "frozenLater" | "published", Row[]> & { reason: string };
+type Full = Record<"oneGrid" | "frozen" | "newton" | "frozenLater" | "published", Row[]> & {
+  reason: string;
+  shortSteps: Row;
+};
 type Run = Record<"coarse" | "fine", number> & Record<"times" | "errors" | "distances", number[]>;
 
 const NAME = "fractional-wave-two-grids";
 const EXTRAPOLATED = { rank: 6, window: [0.01, 0.2], tolerance: 1e-8 } as const;
 
 function errorCase(row: Row, correction: string | undefined, tolerance: number): Case {
-  const { coarse, cells, end = 0.5 } = row;
+  const { coarse, cells, end = 0.5, step = 0.01 } = row;
   const nonlinear = correction ? { method: "two-grid", coarse, correction } : null;
-  const set = { "domain.cells": cells, nonlinear, time: { end, step: 0.01, points: [end], scheme: "three-level" } };
+  const set = { "domain.cells": cells, nonlinear, time: { end, step, points: [end], scheme: "three-level" } };
   return {
     label: `${correction ? `${correction}, ${coarse} to` : "one grid of"} ${cells} cells, t = ${end}`,
     targets: { error: recomputed(row.error, tolerance) },
@@ -65,16 +68,15 @@ async function spreadDistances(set: Settings): Promise<ArrayLike<number>> {
 function tables(): Table[] {
   const full = readTables<Full>("two-grids");
   const { decay, source } = readTables<Record<string, Run>>("two-grid-reduction");
-  const [asPublished] = full.frozen.filter(({ coarse }) => coarse === 38);
+  const { shortSteps } = full;
   return [
     {
       title: "Table 1: L² errors",
-      note: "The error is that of the paper's 38 coarse cells, so a smaller fine grid and steps of 0.01 show it.",
+      note: "The error is that of the paper's 38 coarse cells, so a smaller fine grid and steps of 0.0025 show it.",
       cases: [
         {
-          ...errorCase(asPublished, "frozen", 0.01),
-          targets: { error: corrected(full.published[0].full, asPublished.error, 0.01, full.reason) },
-          isLong: false,
+          ...errorCase(shortSteps, "frozen", 0.01),
+          targets: { error: corrected(full.published[0].full, shortSteps.error, 0.01, full.reason) },
         },
         ...full.published.map((row) => ({
           label: `1000 cells, t = ${row.time}`,
@@ -88,9 +90,7 @@ function tables(): Table[] {
       note: "`frozen` is the printed correction, and `newton` our default. The latter's values come from another first step.",
       cases: [
         ...full.oneGrid.map((row) => errorCase(row, undefined, 0.01)),
-        ...[...full.frozen, ...full.frozenLater]
-          .filter((row) => row !== asPublished)
-          .map((row) => errorCase(row, "frozen", 0.01)),
+        ...[...full.frozen, ...full.frozenLater].map((row) => errorCase(row, "frozen", 0.01)),
         ...full.newton.map((row) => errorCase(row, "newton", row.coarse > 4 ? 0.02 : 0.03)),
       ],
     },

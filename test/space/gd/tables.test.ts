@@ -1,19 +1,18 @@
 import { describe, expect, test } from "vitest";
-import { modes, type Solution, solve } from "../../../src/index.js";
+import { type Solution, solve } from "../../../src/index.js";
 import { eigenvalues } from "../../../src/linalg/dense/eigen.js";
 import type { SparseMatrix } from "../../../src/linalg/matrix.js";
 import { toDense } from "../../../src/linalg/sparse/matrix.js";
 import { discretize } from "../../../src/space/discretize/index.js";
 import { combination, termsAt } from "../../../src/time/terms.js";
-import { example, expectWithin, type Rows, tablesOf } from "../runs.js";
+import { example, type Rows, tablesOf } from "../runs.js";
 
 interface Loaded extends Record<"frequencies" | "collocation" | "method" | "reference", number[]> {
   edges: string;
   load: string;
-  static: { load: number; method: number; reference: number };
 }
 const { released, times, loaded } = tablesOf<{
-  released: { frequency: number; rows: Rows; amplitudeErrors: Rows };
+  released: { frequency: number; rows: Rows };
   times: number[];
   loaded: Loaded[];
 }>("plates");
@@ -39,11 +38,6 @@ describe("the released plate", () => {
     const expected = rows.map(({ oneTerm }) => oneTerm);
     expect(gap(solution, expected)).toBeLessThan(1e-9);
     expect(solution).toMatchObject({ unknowns: 49, warnings: [] });
-  });
-
-  test.each(released.amplitudeErrors)("has the published error on $cells cells", async (row) => {
-    const { outputs } = await run({ "domain.cells": row.cells });
-    expectWithin(Math.abs(outputs.centre[0] / 0.1 - 1), row.published, row.tolerance);
   });
 
   test("is within 1e-6 of its amplitude with three terms", async () => {
@@ -112,18 +106,5 @@ describe.each(loaded)("the $edges plate under the load $load", (row) => {
     for (const cells of [6, 12, 22]) errors.push(gap(await run(cells, "stable", {}), reference));
     expect(errors[1]).toBeLessThan(errors[0] / 4);
     expect(errors[2]).toBeLessThan(Math.min(1e-6, errors[1] / 4));
-  });
-
-  test("has the static deflections", async () => {
-    const centre = async (cells: number, operator: string): Promise<number> =>
-      (await solve(await plate(cells, operator, { q: row.static.load, time: null }))).outputs.centre[0];
-    expect(Math.abs((await centre(10, "published")) - row.static.method)).toBeLessThan(1e-9);
-    expect(Math.abs((await centre(16, "auto")) - row.static.reference)).toBeLessThan(1e-9);
-  });
-
-  test("has the natural frequencies", async () => {
-    const found = await modes(await plate(18, "auto", {}), { count: 14 });
-    for (const frequency of frequencies)
-      expect(Math.min(...found.frequencies.map((other) => Math.abs(other / frequency - 1)))).toBeLessThan(1e-6);
   });
 });

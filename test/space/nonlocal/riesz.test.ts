@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { defineProblem, modes, solve } from "../../../src/index.js";
 import { toSparse } from "../../../src/linalg/sparse/build.js";
 import { discretize } from "../../../src/space/discretize/index.js";
-import { example, expectWithin, tablesOf } from "../runs.js";
+import { expectWithin } from "../runs.js";
 import { expectAffine } from "./affine.js";
 
 const interval = (cells: number) => ({ interval: [0, 1], cells });
@@ -22,48 +22,6 @@ const problemOf = (keys = {}) =>
     space: { method: "fd" },
     ...keys,
   });
-
-describe("Podlubny et al. (2009)", () => {
-  const tables = tablesOf<Record<string, Record<string, number & string>[]>>("anomalous-diffusion");
-  const ending = async (set: Record<string, unknown>) => {
-    const { outputs } = await solve(await example("anomalous-diffusion", set));
-    return { middle: outputs.middle.at(-1), edge: outputs.edge.at(-1) };
-  };
-
-  test.each(tables.released)("released, alpha $alpha on $cells cells", async ({ alpha, cells, steps, end, middle }) => {
-    const set = { equation: `caputo(u, ${alpha}) = riesz(u, 2)`, initial: { u: "4*x*(1 - x)" }, "domain.cells": cells };
-    expect((await ending({ ...set, "time.end": end, "time.steps": steps })).middle).toBeCloseTo(middle, 7);
-  });
-
-  test.each(tables.loaded)(
-    "loaded, alpha $alpha, beta $beta, $weights",
-    async ({ alpha, beta, weights, middle, edge }) => {
-      const found = await ending({ first: alpha, second: alpha, lag: 0, beta, "space.weights": weights });
-      expect(found).toEqual({ middle: expect.closeTo(middle, 7), edge: expect.closeTo(edge, 7) });
-    },
-  );
-
-  test.each(tables.delayed)("delayed by $lag steps, $weights", async ({ lag, weights, middle }) => {
-    expect((await ending({ lag, "space.weights": weights })).middle).toBeCloseTo(middle, 7);
-  });
-
-  test.each(tables.orders)("$weights on $cells cells with $steps steps", async ({ weights, cells, steps, error }) => {
-    const problem = problemOf({
-      equation: "caputo(u, 0.7) - riesz(u, 1.5)/sqrt(2) = caputo(e, 0.7) - riesz(e, 1.5)/sqrt(2)",
-      define: { e: "t^2*x^2*(1 - x)^2" },
-      domain: interval(cells),
-      space: { method: "fd", weights },
-      time: { end: 1, steps, scheme: "grunwald" },
-      exact: { u: "e" },
-    });
-    expectWithin((await solve(problem)).error.u.max, error, 1e-3);
-  });
-
-  test.each(tables.steady)("steady, beta $beta, $weights on $cells cells", async ({ beta, weights, cells, middle }) => {
-    const set = { equation: "cos(pi*beta/2)*riesz(u, beta) = 8", time: null, beta, "domain.cells": cells };
-    expect(Math.abs((await ending({ ...set, "space.weights": weights })).middle - middle)).toBeLessThan(1e-6);
-  });
-});
 
 describe("riesz", () => {
   const box = (cells: number) => ({

@@ -1,43 +1,8 @@
 import { describe, it } from "vitest";
-import { expectNear, expectRelative, last, readTables, runExample } from "../runs.js";
+import { expectNear, expectRelative } from "../runs.js";
 import { run } from "./runs.js";
 
 describe("Dargush (2012)", () => {
-  const tables = readTables("fractional-maxwell");
-  const histories = ["averaged", "frozen"];
-
-  it("the oscillator", async () => {
-    for (const row of tables.oscillator) {
-      const set = { "define.beta": row.beta, "define.force": row.forced ? 100 : 0, "initial.u": row.forced ? 0 : 1 };
-      for (const history of histories) {
-        for (const [k, step] of [0.02, 0.001].entries()) {
-          const solution = await runExample("maxwell-oscillator.yaml", {
-            ...set,
-            "time.step": step,
-            "time.history": history,
-          });
-          expectNear(last(solution, "u"), [row[history][k]], 1e-9);
-        }
-      }
-    }
-  });
-
-  it("the rod", async () => {
-    for (const row of tables.rod) {
-      for (const history of histories) {
-        const solution = await run({
-          equation: "dtt(u) = maxwell(lap(u), 1, 0.5)",
-          domain: { interval: [0, 1], cells: 20 },
-          boundary: { rest: "u = 0" },
-          initial: { u: "sin(pi*x)" },
-          time: { end: 2, step: row.step, scheme: "convolved-action", history },
-          outputs: { u: "u(0.5)" },
-        });
-        expectNear(last(solution, "u"), [row[history]], 1e-9);
-      }
-    }
-  });
-
   it("a classical branch moves as its Kelvin-Voigt twin", async () => {
     const time = { end: 5, step: 0.01, scheme: "convolved-action" };
     const [branch, twin] = await Promise.all(

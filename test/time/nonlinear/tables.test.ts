@@ -3,24 +3,6 @@ import { solve } from "../../../src/study/solve.js";
 import { WHOLE_TABLES } from "../../space/mixed/runs.js";
 import { example, tablesOf } from "../../space/runs.js";
 
-const conduction = tablesOf<{
-  nodes: number[][];
-  rows: { source: string; cells: number; steps: number; tolerance: number; values: number[] }[];
-}>("nonlinear-conduction");
-
-test.each(conduction.rows.filter(({ cells }) => WHOLE_TABLES || cells <= 28))(
-  "Tham and Cheung's Table III, $source, with $cells cells and $steps slabs",
-  async ({ cells, steps, tolerance, values }) => {
-    const outputs = Object.fromEntries(conduction.nodes.map(([i, j], k) => [`u${k}`, `u(${i}/7, ${j}/7)`]));
-    const solution = await solve(
-      await example("nonlinear-conduction", { "domain.cells": cells, "time.steps": steps, outputs }),
-    );
-    for (const [k, value] of values.entries())
-      expect(Math.abs(solution.outputs[`u${k}`][steps] - value)).toBeLessThan(tolerance);
-  },
-  120_000,
-);
-
 test("Wu and Zhang's four species", async () => {
   const { outputs } = await solve(await example("reacting-species"));
   const { fourSpecies } = tablesOf<{ fourSpecies: number[] }>("groundwater");
