@@ -120,7 +120,7 @@ describe("Li, Wu and Zhu (2020)", { timeout: 600_000 }, () => {
   }
 
   // On the coarse rows the error is that of the space, and long steps do. Errors are taken over the full model's.
-  it.each(tables.swirl.filter(({ cells, degree }) => cells === 16 && (WHOLE_TABLES || degree === 2)))(
+  it.runIf(WHOLE_TABLES).each(tables.swirl.filter(({ cells }) => cells === 16))(
     "the swirl of degree $degree needs snapshots of its whole run",
     async ({ degree, earlyToOne, wholeToFive }) => {
       const { rows } = tablesOf<{ rows: Rows }>("elastic-swirl");
@@ -142,6 +142,14 @@ describe("Li, Wu and Zhu (2020)", { timeout: 600_000 }, () => {
       expectWithin(overFull(await reduced(problem, { ...published, rank: 16 }), 80), wholeToFive / toFive, 0.03);
     },
   );
+
+  it("a coarse swirl leaves the span of its first fifth too", async () => {
+    const set = { "domain.cells": 5, "time.end": 5, "time.step": 0.125, outputs: null };
+    const problem = await example("elastic-swirl", set);
+    const early = await reduced(problem, { ...published, window: [0, 1], rank: 16 });
+    expect((await distances(problem, early, 40)).relative).toBeGreaterThan(0.1);
+    await expectWarned(problem, early);
+  });
 
   const planes = tablesOf<{ rows: Rows }>("elastic-plane-wave").rows;
   it.each(WHOLE_TABLES ? planes : planes.slice(-1))("plane waves of degree $degree on $cells spans", async (row) => {
