@@ -123,6 +123,14 @@ export const PROBLEMS = {
     time: { end: 1, steps: 80, scheme: "leapfrog" },
     outputs: middle,
   },
+  "a source that does not split, under contour": {
+    equation: "dt(u) = lap(u) + exp(-10*(x - c)^2)",
+    domain: line(30),
+    parameters: { c: [0.3, 0.5] },
+    boundary: fixed,
+    time: { points: [0.1, 0.5], scheme: "contour" },
+    outputs: middle,
+  },
   fingering: {
     equation: [
       "lap(psi) = Rc*(dot(grad(psi), grad(c)) + dy(c))",

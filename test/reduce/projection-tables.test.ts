@@ -29,7 +29,7 @@ describe("Sukuntee and Chaturantabut (2020)", () => {
     const time = { end: 15, step: 0.5, scheme: "heun", algebraic: "swept" };
     const problem = defineProblem({ ...PROBLEMS.fingering, time });
     const errors: number[] = [];
-    for (const deim of [5, 20, false]) {
+    for (const deim of [3, 20, false]) {
       const options = { rank: 7, samples: 2, sampling: "k-means" } as const;
       const model = await reduce(problem, {
         ...options,
@@ -74,7 +74,6 @@ describe("He et al. (2025)", () => {
       outputs: { error: "sqrt(l2(u)^2 - 2*exp(-t)*integral(u*S) + exp(-2*t)/4)" },
     });
     const { error } = (await reduce(problem, frozen)).query({}, { bounds: false }).outputs;
-    console.log(times.map((time, k) => error[Math.round(100 * time)] / errors[k]));
     for (const [k, time] of times.entries())
       expect(Math.abs(error[Math.round(100 * time)] / errors[k] - 1)).toBeLessThan(0.05);
   });
@@ -87,7 +86,6 @@ describe("He et al. (2025)", () => {
     });
     const model = await reduce(problem, frozen);
     const { points, violations } = await check(problem, model, { samples: 1 });
-    console.log(times.map((time, k) => points[0].stateErrors[Math.round(100 * time)] / distances[k]));
     for (const [k, time] of times.entries())
       expect(Math.abs(points[0].stateErrors[Math.round(100 * time)] / distances[k] - 1)).toBeLessThan(0.1);
     expect([violations, model.warnings]).toEqual([0, [expect.stringContaining("was not reached")]]);

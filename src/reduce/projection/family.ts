@@ -109,7 +109,7 @@ function read(file: ModelReader): Body {
 }
 
 /** Galerkin projections of any model, with errors that are estimated. */
-export const projection: Family = { kind: "projection", version: 2, norm: "l2", read };
+export const projection: Family = { kind: "projection", version: 2, norm: "l2", isStepless: true, read };
 
 export function projectionBody(data: ProjectionData): Body {
   return {
