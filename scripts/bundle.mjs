@@ -2,6 +2,7 @@
 // bundle. Its parts start only when a command asks for them, and V8's code cache spares parsing the others.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { relative, resolve } from "node:path";
 import { build } from "esbuild";
 import { BROWSER_ASSETS, browserAsset } from "./browser-assets.mjs";
 
@@ -53,6 +54,25 @@ await build({
 // The pages' code stays out of the command's bundle, which is read at every start.
 mkdirSync("dist/report/assets", { recursive: true });
 for (const name of BROWSER_ASSETS) writeFileSync(`dist/report/assets/${name}`, await browserAsset(name));
+// `openModel` is synchronous, so chronopde/query always loads the schemes of projected models. They come as one module.
+await build({
+  entryPoints: ["src/reduce/projection/schemes.ts"],
+  outfile: "dist/reduce/projection/schemes.js",
+  bundle: true,
+  format: "esm",
+  logLevel: "warning",
+  plugins: [
+    {
+      name: "only-time",
+      setup(bundler) {
+        bundler.onResolve({ filter: /\.js$/ }, ({ path, resolveDir }) => {
+          const within = relative("src", resolve(resolveDir, path)).replaceAll("\\", "/");
+          return within.startsWith("time/") ? undefined : { path: `../../${within}`, external: true };
+        });
+      },
+    },
+  ],
+});
 // Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
 const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(
   /[\u0080-\uffff]/g,

@@ -1,6 +1,6 @@
 import { SingularMatrixError } from "../support/errors.js";
 import type { Algebra } from "./algebra.js";
-import { type DenseMatrix, denseMatrix } from "./matrix.js";
+import { column, type DenseMatrix, denseMatrix } from "./matrix.js";
 import { portableAlgebra } from "./portable-algebra.js";
 
 /**
@@ -111,7 +111,8 @@ const residualNorms: ReducedKernels["residualNorms"] = (operator, stretch, level
   const { height, width, orders } = operator;
   const { first, count, weights, stencils } = stretch;
   const all = combined(operator, weights);
-  const [x, residual] = [new Float64Array(all.columns), new Float64Array(height)];
+  // The product takes two steps in much less than twice the time of one.
+  const [xs, residuals] = [denseMatrix(all.columns, 2), denseMatrix(height, 2)];
   const noises = new Float64Array(all.columns);
   for (const [q, order] of orders.entries()) {
     for (let j = 0; j < width; j++) noises[order * width + j] += Math.abs(weights[q]) * noise[q * width + j];
@@ -119,8 +120,13 @@ const residualNorms: ReducedKernels["residualNorms"] = (operator, stretch, level
   noises.set(noise.subarray(orders.length * width), 2 * width);
   const sizes = levels.subarray(first * width, (first + count + 2) * width).map(Math.abs);
   for (let n = first; n < first + count; n++) {
-    writeCoefficients(stretch, n, levels, width, x);
-    portableAlgebra.multiply(all, x, residual);
+    const slot = (n - first) % 2;
+    const [x, residual] = [column(xs, slot), column(residuals, slot)];
+    if (slot === 0) {
+      writeCoefficients(stretch, n, levels, width, x);
+      if (n + 1 < first + count) writeCoefficients(stretch, n + 1, levels, width, column(xs, 1));
+      portableAlgebra.multiply(all, xs.values, residuals.values);
+    }
     let [square, floor] = [0, 0];
     for (let i = 0; i < height; i++) square += residual[i] * residual[i];
     for (let k = 0; k < STENCIL_SIZE; k++) {

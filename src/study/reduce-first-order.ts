@@ -4,14 +4,11 @@ import { unsplitObjection } from "../reduce/offline/full-order.js";
 import { reduceModel } from "../reduce/offline/reduction.js";
 import { firstOrder } from "../reduce/online/first-order.js";
 import { schemeObjection } from "../reduce/online/schedule.js";
-import { schemeNamed } from "../time/schemes.js";
 import { planRun } from "./plan.js";
 import type { Reducer } from "./reducer.js";
 
-/** A scheme without steps has an objection of its own, which says more. */
 export function pointsObjection({ time }: Problem): string | undefined {
-  if (!time?.points || (time.scheme && schemeNamed(time.scheme).isStepless)) return undefined;
-  return "it reports at every step, and not at given points";
+  return time?.points && "it reports at every step, and not at given points";
 }
 
 export const firstOrderReducer: Reducer = {

@@ -19,6 +19,10 @@ export const frequencyReducer: Reducer = {
   objection(problem, model) {
     const trait = traitObjection(model, ["caputo", "maxwell", "delay"]);
     if (trait) return trait;
+    const isEntangled = [model.load, model.prescribed, ...model.initial].some(
+      ({ unsplit }) => unsplit && !Array.isArray(unsplit.apartFromParameters()),
+    );
+    if (isEntangled || model.unsplitTerms.length > 0) return "it takes only data whose parameters split off";
     const isStepless = ["fourier", "contour"].includes(problem.time?.scheme ?? "");
     return isStepless && planSolve(problem, model).scheme.isStepless
       ? undefined

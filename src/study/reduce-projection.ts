@@ -19,7 +19,6 @@ import { InputError } from "../support/errors.js";
 import { pacer } from "../support/progress.js";
 import { isCentral } from "../time/explicit/scheme.js";
 import { evenTimes, SMALLEST_TOLERANCE } from "../time/grid.js";
-import { schemeNamed } from "../time/schemes.js";
 import { type Plan, planRun, planSolve } from "./plan.js";
 import { runFull } from "./reduce-projection-runs.js";
 import { subjectOf } from "./reduce-projection-subject.js";

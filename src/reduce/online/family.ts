@@ -89,7 +89,7 @@ export interface Family {
   readonly version: number;
   /** The norm of its tolerance and its bounds. */
   readonly norm: "l2" | "energy";
-  /** True if it takes no steps, so that its times may begin after 0. */
+  /** True if it takes problems without steps, whose times may begin after 0. */
   readonly isStepless?: boolean;
   /** The file may come from anywhere, so this checks everything that a query relies on. */
   read(file: ModelReader): Body;

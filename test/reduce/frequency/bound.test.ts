@@ -125,7 +125,6 @@ describe("a reduced model without steps", () => {
   it.each([
     [{ equation: "dt(u) = k*lap(u) + exp(-t^2)", initial: { u: "x" } }, "fourier", {}, /takes no initial data/],
     [{ equation: "dt(u) = k*lap(u) + exp(-t^2)" }, "contour", {}, /cannot take the signal/],
-    [{ equation: "dt(u) = lap(u) + exp(-(x - k*t)^2 - t^2)" }, "fourier", {}, /does not split/],
     [{ equation: "dt(u) = lap(u) + 10*k*u + exp(-t^2)" }, "fourier", {}, /a mode that grows/],
     [{ equation: "dt(u) = k*lap(u) + f", define: { f: "t" } }, "contour", { signals: ["f"] }, /cannot be replaced/],
   ])("refuses %j under %s", async (definition, scheme, options, message) => {
