@@ -13,7 +13,7 @@ const run = (root: string, ...args: string[]) =>
 it("prints a paper's values beside ours", { timeout: 60_000 }, () => {
   const { status, stdout } = run(".", "Peng", "2010");
   expect(stdout).toMatch(/w\(0\.006\) +0\.0999997546049 +0\.09999975\d+ +±1e-10 +reproduced/);
-  expect(stdout).toMatch(/-0\.099997633437 +-0\.09999854\d+ .* corrected \[1\]\n[^]*\[1\] One term has/);
+  expect(stdout).toMatch(/-0\.099997633437 +-0\.09999854\d+ .* corrected \[1\]\n(.*\n)* {2}\[1\] One term has/);
   expect([status, stdout.trim().split("\n").at(-1)]).toEqual([0, "1 paper, no value missed."]);
 });
 

@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { defineProblem, type ProblemDefinition } from "../../src/index.js";
 import { type Solution, solve } from "../../src/study/solve.js";
-import { example } from "../space/runs.js";
 
 const operator = (rate: string, u: string): string =>
   `${rate.replaceAll("U", u)} - div((1 + ${u}^2)*grad(${u})) + ${u}^3`;
