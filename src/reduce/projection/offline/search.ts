@@ -138,7 +138,7 @@ function ladderOf({ tolerance, cap, rank }: Search, spectra: readonly Spectrum[]
     return [rank, richer(rank)].map((wanted) => {
       const counts = spectra.map(({ axes }) => Math.min(wanted, axes.columns));
       const left = Math.max(...spectra.map(({ tails }, f) => tails[counts[f]]));
-      return { counts, threshold: Math.max(Math.min(left, tolerance), tolerance / 30) };
+      return { counts, threshold: Math.max(left, tolerance / 30) };
     });
   }
   const lowest = cappedThreshold(spectra, cap);
