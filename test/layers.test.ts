@@ -13,6 +13,8 @@ const LAYERS = [
   "space",
   "time",
   "reduce",
+  // The explorer runs this entry, as any other page would.
+  "query.js",
   "study",
   "io",
   "batch",
