@@ -2,6 +2,7 @@ import { type Bindings, compile, type Evaluator } from "../expression/compile.js
 import { type Expression, TIME } from "../expression/tree.js";
 import type { Algebra } from "../linalg/algebra.js";
 import { RunError } from "../support/errors.js";
+import { type Keeper, keepPart } from "../support/keeper.js";
 import { lagrangeWeights } from "./lagrange.js";
 import {
   type Formula,
@@ -176,6 +177,16 @@ class RateWindow {
     if (isFull()) this.serve(2);
   }
 
+  describe(): ArrayLike<number>[] {
+    return [[this.served, ...this.times], ...this.vectors];
+  }
+
+  restore([[served, ...times], ...vectors]: readonly Float64Array[]): void {
+    this.served = served;
+    this.times.push(...times);
+    this.vectors.push(...vectors);
+  }
+
   serve(upTo = this.times.length): void {
     for (; this.served < upTo; this.served++) {
       this.rate ??= new Float64Array(this.vectors[0].length);
@@ -214,9 +225,35 @@ class Channel {
   constructor(
     readonly measurement: Measurement,
     algebra: Algebra,
+    private readonly parameters: Bindings,
   ) {
     this.measure = measurer(measurement, algebra);
   }
+
+  keepIn(keeper: Keeper, name: string): void {
+    const saved = keepPart(keeper, name, () => ({
+      arrays: [[this.missingOrder], this.tape.values(), ...(this.window?.describe() ?? [])],
+    }));
+    if (!saved) return;
+    const [[missingOrder], values, ...window] = saved.arrays;
+    this.missingOrder = missingOrder;
+    this.tape.append(values);
+    if (window.length > 0) this.openWindow().restore(window);
+  }
+
+  private openWindow(): RateWindow {
+    this.window ??= new RateWindow(this.measurement.kind === "general" ? 1 : this.missingOrder, this.takeRate);
+    return this.window;
+  }
+
+  private readonly takeRate = (rate: Float64Array, state: Float64Array, time: number): void => {
+    const { measurement, parameters } = this;
+    this.tape.append(
+      measurement.kind === "general"
+        ? [measurement.measure(state, { ...parameters, [TIME]: time }, rate)]
+        : this.measure(rate, {}),
+    );
+  };
 
   record(bindings: Bindings, state: Projection): void {
     const wanted = measurementOrder(this.measurement);
@@ -224,14 +261,10 @@ class Channel {
     this.missingOrder = wanted - given;
     const { measurement } = this;
     if (wanted > 0 && measurement.kind === "general") {
-      const take = (rate: Float64Array, state: Float64Array, time: number): void =>
-        this.tape.append([measurement.measure(state, { ...bindings, [TIME]: time }, rate)]);
-      if (given === 0) this.window ??= new RateWindow(1, take);
-      if (this.window) this.window.push(bindings[TIME], state.expand(0));
-      else take(state.expand(1), state.expand(0), bindings[TIME]);
+      if (given === 0 || this.window) this.openWindow().push(bindings[TIME], state.expand(0));
+      else this.takeRate(state.expand(1), state.expand(0), bindings[TIME]);
     } else if (this.missingOrder > 0 && measurement.kind === "quadratic") {
-      this.window ??= new RateWindow(this.missingOrder, (rate) => this.tape.append(this.measure(rate, {})));
-      this.window.push(bindings[TIME], state.expand(given));
+      this.openWindow().push(bindings[TIME], state.expand(given));
     } else this.tape.append(state.measure(measurement, given) ?? this.measure(state.expand(given), bindings));
   }
 
@@ -254,7 +287,14 @@ export class OutputRecorder {
     algebra: Algebra,
     private readonly parameters: Bindings,
   ) {
-    this.channels = outputs.measurements.map((measurement) => new Channel(measurement, algebra));
+    this.channels = outputs.measurements.map((measurement) => new Channel(measurement, algebra, parameters));
+  }
+
+  /** Before the first state. */
+  keepIn(keeper: Keeper): void {
+    const saved = keepPart(keeper, "times", () => ({ arrays: [this.times.values()] }));
+    if (saved) this.times.append(saved.arrays[0]);
+    for (const [k, channel] of this.channels.entries()) channel.keepIn(keeper, `measurement-${k}`);
   }
 
   /** Every state of a run must come with the same rates. */

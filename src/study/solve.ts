@@ -8,6 +8,7 @@ import type { ErrorNorms, Picture } from "../space/discretization.js";
 import { discretize } from "../space/discretize/index.js";
 import { type Fields, fieldsOf } from "../space/fields.js";
 import { RunError } from "../support/errors.js";
+import { type Checkpoint, keepPart, STEPS } from "../support/keeper.js";
 import { pacer, type RunControl } from "../support/progress.js";
 import type { RunSummary, State } from "../time/scheme.js";
 import { checkWellPosed, explained, planSolve } from "./plan.js";
@@ -66,7 +67,15 @@ function largerErrors(errors: Record<string, ErrorNorms>, peaks = errors): Recor
   );
 }
 
-async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
+const NORMS = ["l2", "h1", "max"] as const;
+
+/** A list of three norms for each name, and back. */
+const normsOf = (errors: Solution["error"] = {}): number[] =>
+  Object.values(errors).flatMap((norms) => NORMS.map((norm) => norms[norm]));
+const errorsOf = (names: string[], norms: Float64Array): Solution["error"] =>
+  Object.fromEntries(names.map((name, k) => [name, { l2: norms[3 * k], h1: norms[3 * k + 1], max: norms[3 * k + 2] }]));
+
+async function run(problem: Problem, options: SolveOptions, checkpoint?: Checkpoint): Promise<Solution> {
   const started = performance.now();
   const pace = pacer(options);
   const parameters = bindParameters(problem.parameters, options.parameters);
@@ -124,8 +133,23 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
     };
   };
 
+  if (checkpoint) recorder.keepIn(checkpoint);
+  const saved = keepPart(checkpoint, "solve", () => ({
+    arrays: [[step, now], last.values, normsOf(peakError)],
+    words: [solver, ...warnings],
+  }));
+  if (saved) {
+    const [counters, values, peaks] = saved.arrays;
+    const [method, ...earlier] = saved.words ?? [];
+    [step, now, last, solver] = [counters[0], counters[1], { values }, method];
+    for (const warning of earlier) warnings.add(warning);
+    error = errors?.(values, { ...parameters, [TIME]: now });
+    peakError = error && errorsOf(Object.keys(error), peaks);
+  }
+
   const settings = {
     ...plan,
+    keeper: checkpoint,
     parameters,
     rates,
     solver: problem.solver,
@@ -148,8 +172,14 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
       else recorder.record(time, state.values, state);
       error = errors?.(state.values, { ...parameters, [TIME]: time });
       peakError = error && largerErrors(error, peakError);
-      await options.onSnapshot?.({ time, step, isLast: time === reported.at(-1), fields });
-      await pace({ stage: "stepping", done: step++, total });
+      const isLast = time === reported.at(-1);
+      await options.onSnapshot?.({ time, step, isLast, fields });
+      const progress = { stage: "stepping", done: step++, total };
+      if (checkpoint && !checkpoint.has(STEPS)) checkpoint.forgo();
+      if (!checkpoint?.has(STEPS)) await pace(progress);
+      // With nothing left to do, finishing is the best way to obey an abort.
+      else if (isLast) options.onProgress?.(progress);
+      else await pace(progress).finally(() => checkpoint.offer());
     }
   } catch (failure) {
     throw failure instanceof RunError && step > 0 ? new IncompleteRunError(failure, solution()) : failure;
@@ -158,9 +188,9 @@ async function run(problem: Problem, options: SolveOptions): Promise<Solution> {
 }
 
 /** Runs the full model. States are streamed, so memory grows with the number of steps only by the outputs. */
-export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
+export async function solve(problem: Problem, options: SolveOptions = {}, checkpoint?: Checkpoint): Promise<Solution> {
   try {
-    return await run(problem, options);
+    return await run(problem, options, checkpoint);
   } catch (error) {
     throw explained(error, problem);
   }

@@ -1,4 +1,5 @@
 import { lagrangeWeights } from "../model/lagrange.js";
+import { keepPart } from "../support/keeper.js";
 import type { State } from "./scheme.js";
 import { addScaled, type System } from "./system.js";
 
@@ -20,6 +21,17 @@ function copyOf({ time, values, velocity, acceleration, middle }: State, spare?:
   return { time, derivatives, middle: middle && into(middle, spare?.middle) };
 }
 
+function arraysOf({ time, derivatives, middle }: Node): ArrayLike<number>[] {
+  return [[time, derivatives.length, middle ? 1 : 0], ...derivatives, ...(middle ? [middle] : [])];
+}
+
+function* nodesOf(arrays: Float64Array[]): Generator<Node> {
+  for (let head = arrays.shift(); head; head = arrays.shift()) {
+    const [time, count, hasMiddle] = head;
+    yield { time, derivatives: arrays.splice(0, count), middle: hasMiddle ? arrays.shift() : undefined };
+  }
+}
+
 function mix(nodes: number[], vectors: Float64Array[], time: number, order: number, target: Float64Array): void {
   target.fill(0);
   for (const [k, weight] of lagrangeWeights(nodes, time, order).entries()) addScaled(target, weight, vectors[k]);
@@ -39,12 +51,16 @@ export function* denseOutput(
   const width = Math.max(2, accuracy) + Math.max(1, rates);
   const results = Array.from({ length: rates + 1 }, () => system.newState());
   const window: Node[] = [];
-  let next = 0;
+  let [next, until] = [0, 0];
+  const saved = keepPart(system.run.keeper, "dense-output", () => ({
+    arrays: [[next, until], ...window.flatMap(arraysOf)],
+  }));
 
-  function* serve(until: number): Generator<State, void> {
+  function* serve(limit: number): Generator<State, void> {
+    until = limit;
     const times = window.map(({ time }) => time);
-    for (; next < points.length && points[next] <= until; next++) {
-      const time = points[next];
+    while (next < points.length && points[next] <= until) {
+      const time = points[next++];
       for (const [order, result] of results.entries()) {
         const given = Math.min(order, window[0].derivatives.length - 1);
         const vectors = window.map(({ derivatives }) => derivatives[given]);
@@ -61,6 +77,13 @@ export function* denseOutput(
     }
   }
 
+  if (saved) {
+    const [counters, ...arrays] = saved.arrays;
+    window.push(...nodesOf(arrays));
+    next = counters[0];
+    yield* serve(counters[1]);
+    if (next === points.length) return;
+  }
   for (const state of steps) {
     window.push(copyOf(state, window.length === width ? window.shift() : undefined));
     if (window.length === width) yield* serve(window[Math.floor(width / 2) + 1].time);

@@ -3,6 +3,7 @@ import { lagrangeWeights } from "../model/lagrange.js";
 import type { Model } from "../model/model.js";
 import type { NonlinearTerms } from "../model/nonlinear.js";
 import { isZeroSource, signalsAt, sourceAdder, zeroSource } from "../model/source.js";
+import { keepInPlace, STEPS } from "../support/keeper.js";
 import { type Definition, defineScheme } from "./define.js";
 import { isEven } from "./grid.js";
 import { OneLegSolver } from "./nonlinear/multistep.js";
@@ -145,10 +146,11 @@ const MOST_LEVELS = 3;
 function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, void> {
   const { times } = run;
   const first = initialState(model, run.parameters);
-  yield { time: times[0], values: first };
+  const levels: Levels = [first, ...Array.from({ length: MOST_LEVELS - 1 }, () => new Float64Array(first.length))];
+  const taken = new Float64Array(1);
+  if (!keepInPlace(run.keeper, STEPS, () => [taken, ...levels])) yield { time: times[0], values: first };
   if (times.length < 2) return;
 
-  const levels: Levels = [first, ...Array.from({ length: MOST_LEVELS - 1 }, () => new Float64Array(first.length))];
   const addPrescribed = sourceAdder(model.prescribed, run.parameters);
   const isPlain = !model.nonlinear && !model.terms.some((term) => term.isConstraint);
   const isConstant = isPlain && isTimeInvariant(model) && isEven(times);
@@ -156,11 +158,12 @@ function* march(model: Model, run: Run, rule: MultistepRule): Generator<State, v
     ? constantStepping(model, run, rule(times, times.length - 2))
     : varyingStepping(model, run);
   try {
-    for (let n = 0; n + 1 < times.length; n++) {
+    for (let n = taken[0]; n + 1 < times.length; n++) {
       levels.unshift(...levels.splice(-1));
       addPrescribed(times[n + 1], levels[0].subarray(model.size).fill(0));
       const latest = n === 0 ? [times[1], times[0]] : [times[n + 1], times[n], times[n - 1]];
       if (!stepping.step(rule(times, n), levels, latest)) throw blowUp(times[n + 1]);
+      taken[0] = n + 1;
       yield { time: times[n + 1], values: levels[0] };
     }
   } finally {

@@ -2,6 +2,7 @@ import type { Bindings } from "../expression/compile.js";
 import type { SolverOptions } from "../linalg/algebra.js";
 import type { Model } from "../model/model.js";
 import type { Projection, Rates } from "../model/recorder.js";
+import type { Keeper } from "../support/keeper.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import type { Stepper } from "./stepper.js";
 import type { System } from "./system.js";
@@ -52,6 +53,8 @@ export interface Run {
   readonly solver?: SolverOptions;
   /** The values of `NONLINEAR_OPTIONS`. */
   readonly nonlinear?: OptionValues;
+  /** For checkpoints, which are taken while a state is out. A resumed run yields only the states after that one. */
+  readonly keeper?: Keeper;
   /** Receives what the user should know, the linear solver's name, and parts of the summary. */
   readonly log?: { warn(message: string): void; solver(method: string): void; summary?(part: RunSummary): void };
 }

@@ -6,6 +6,7 @@ import { dot } from "../linalg/vector.js";
 import { StepError } from "../model/nonlinear.js";
 import { type Source, sourceAdder, zeroSource } from "../model/source.js";
 import { InputError, RunError, SingularMatrixError } from "../support/errors.js";
+import { keepInPlace, STEPS } from "../support/keeper.js";
 import type { State } from "./scheme.js";
 import { SignalSurvey } from "./signal-survey.js";
 import type { Stepper } from "./stepper.js";
@@ -153,7 +154,25 @@ export function* controlledStates(system: System, stepper: Stepper, control: Con
 
   const coarsest = coarsestLevel(system, end, control.longest);
   let [level, done, pairs, calm, forced] = [coarsest, 0, 0, 0, 0];
-  yield { time: 0, values, velocity, acceleration };
+  // `owed` is the time at the end of a pair, while only the first half of it has been reported.
+  let owed = 0;
+  const counters = new Float64Array(8);
+  const describe = (): Float64Array[] => {
+    counters.set([level, done, pairs, calm, forced, owed, ...scale]);
+    return [counters, ...after];
+  };
+  function* reportEnd(): Generator<State, void> {
+    copy(after, memory);
+    copy(after, before);
+    const time = owed;
+    owed = 0;
+    if (time > 0) yield { time, values, velocity, acceleration };
+  }
+  if (keepInPlace(run.keeper, STEPS, describe)) {
+    [level, done, pairs, calm, forced, owed] = counters;
+    scale = [counters[6], counters[7]];
+    yield* reportEnd();
+  } else yield { time: 0, values, velocity, acceleration };
   while (done < 1) {
     const fraction = 2 ** -level;
     const [from, to] = [end * done, end * (done + fraction)];
@@ -177,13 +196,11 @@ export function* controlledStates(system: System, stepper: Stepper, control: Con
         hint: "The solution may blow up there. If not, take a larger tolerance, or the default scheme.",
       });
     }
-    copy(halfway, memory);
-    yield { time: (from + to) / 2, values, velocity, acceleration };
-    copy(after, memory);
-    copy(after, before);
-    yield { time: to, values, velocity, acceleration };
-    [scale, done, pairs] = [reached, done + fraction, pairs + 1];
+    [scale, done, pairs, owed] = [reached, done + fraction, pairs + 1, to];
     calm = error * 2 ** (accuracy + 1) < 0.7 * allowed || error < ROUNDING / 10 ? calm + 1 : 0;
     if (calm >= 2 && level > coarsest && done % (2 * fraction) === 0) [level, calm] = [level - 1, 0];
+    copy(halfway, memory);
+    yield { time: (from + to) / 2, values, velocity, acceleration };
+    yield* reportEnd();
   }
 }
