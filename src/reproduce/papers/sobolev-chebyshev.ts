@@ -102,11 +102,13 @@ function tables(): Table[] {
         return [
           {
             label: `${label}, frozen`,
+            isLong: k !== 1,
             targets: { norm: recomputed(data.finalNorms[k].weightedNorm, 1e-6), gap: recomputed(frozen, 0.2) },
             compute: () => run({ renew: false, modes }),
           },
           {
             label: `${label}, guarded`,
+            isLong: k !== 1,
             targets: { gap: exact(1e-4, "at most") },
             compute: () => run({ snapshots: 20, tolerance: 1e-4 }),
           },

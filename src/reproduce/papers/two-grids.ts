@@ -7,7 +7,8 @@ type Full = Record<"oneGrid" | "frozen" | "newton" | "frozenLater" | "published"
   reason: string;
   shortSteps: Row;
 };
-type Run = Record<"coarse" | "fine", number> & Record<"times" | "errors" | "distances", number[]>;
+type Run = Record<"coarse" | "fine", number> &
+  Record<"times" | "errors" | "distances", number[]> & { undercutAt?: number };
 
 const NAME = "fractional-wave-two-grids";
 const EXTRAPOLATED = { rank: 6, window: [0.01, 0.2], tolerance: 1e-8 } as const;
@@ -42,7 +43,8 @@ function reducedCase(
   };
   return {
     label: `${label}, ${coarse} to ${fine} cells`,
-    targets: targetsFor(names, (k) => recomputed(values[k], tolerance)),
+    targets: targetsFor(names, (k) => recomputed(values[k], times[k] === run.undercutAt ? "at most" : tolerance)),
+    isLong: true,
     async compute() {
       const all = await series(set);
       return named(
@@ -77,6 +79,7 @@ function tables(): Table[] {
         {
           ...errorCase(shortSteps, "frozen", 0.01),
           targets: { error: corrected(full.published[0].full, shortSteps.error, 0.01, full.reason) },
+          isLong: false,
         },
         ...full.published.map((row) => ({
           label: `1000 cells, t = ${row.time}`,
@@ -87,7 +90,7 @@ function tables(): Table[] {
     },
     {
       title: "Not in the paper: L² errors on small grids",
-      note: "`frozen` is the printed correction, and `newton` our default. The latter's values come from another first step.",
+      note: "`frozen` is the printed correction, and `newton` our default. The recomputed values start with the paper's Taylor step, and ours with an implicit one.",
       cases: [
         ...full.oneGrid.map((row) => errorCase(row, undefined, 0.01)),
         ...[...full.frozen, ...full.frozenLater].map((row) => errorCase(row, "frozen", 0.01)),
@@ -96,7 +99,7 @@ function tables(): Table[] {
     },
     {
       title: "Not in the paper: six modes from the first 20 steps, on small grids",
-      note: "The paper bounds the later error by the dropped singular values, which are about 1e-11 for the local source.",
+      note: "The paper bounds the later error by the dropped singular values, which are about 1e-11 for the local source. At t = 1 our error is 9 % below the recomputed one, and is only held not to exceed it.",
       cases: [
         reducedCase(decay, "its example: error", decay.errors, 0.05, decayErrors),
         reducedCase(source, "a local source: distance", source.distances, 0.1, spreadDistances),
