@@ -22,7 +22,7 @@ export const workload: Workload = {
       return { ...found, seconds };
     };
     const literal = await timed("literal");
-    const runs = [];
+    const runs: (typeof literal)[] = [];
     for (let k = 0; k < repeats; k++) runs.push(await timed("lanczos"));
     const [fast, slow] = [spread(runs.map(({ seconds }) => seconds)), spread([literal.seconds])];
     const gap = largestMagnitude(difference(runs[0].solution, literal.solution));

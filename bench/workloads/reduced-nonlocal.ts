@@ -23,7 +23,7 @@ export const workload: Workload = {
     const parameters = { s: 0.4 };
     const model = await reduce(problem, { tolerance: 1e-5 });
     await solve(problem, { parameters });
-    const solutions = [];
+    const solutions: Awaited<ReturnType<typeof solve>>[] = [];
     while (solutions.length < repeats) solutions.push(await solve(problem, { parameters }));
     const [solves, whole] = (["stepping", "total"] as const).map((part) =>
       spread(solutions.map(({ seconds }) => seconds[part])),
