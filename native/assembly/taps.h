@@ -115,6 +115,12 @@ inline void gather(const CellRange& range, const Taps& taps, Span<const double> 
 template <typename Sums, typename Factor>
 void integrate(Sums& sums, const Taps& taps, std::size_t cell, std::size_t points, Factor factor) {
   const double* weights = taps.weights.data + taps.starts[cell];
+  if (taps.step == 0) {
+    double total = 0;
+    for (std::size_t q = 0; q < points; q++) total += factor(q);
+    for (std::size_t i = 0; i < sums.size(); i++) sums[i] = total * weights[i];
+    return;
+  }
   for (std::size_t i = 0; i < sums.size(); i++) sums[i] = 0;
   for (std::size_t q = 0; q < points; q++, weights += taps.step) {
     const double value = factor(q);
@@ -170,11 +176,15 @@ inline void couple(const CellRange& range, const Taps& test, const Taps& trial, 
         factors[q] = std::isfinite(factor) ? factor : 0;
       }
       const double* tests = test.weights.data + test.starts[c];
+      // Test weights that are the same at all points leave one integral for the whole cell.
+      if (step == 0) integrate(row, trial, c, points, [&](std::size_t q) { return factors[q]; });
       for (std::size_t i = 0; i < test.width; i++) {
-        integrate(row, trial, c, points, [&](std::size_t q) { return factors[q] * tests[q * step + i]; });
+        if (step != 0)
+          integrate(row, trial, c, points, [&](std::size_t q) { return factors[q] * tests[q * step + i]; });
+        const double weight = step == 0 ? tests[i] : 1;
         for (std::size_t j = 0; j < row.size(); j++, place++) {
           require(static_cast<std::size_t>(*place) < sums.size, "an entry is outside the pattern");
-          sums[*place] += row[j];
+          sums[*place] += weight * row[j];
         }
       }
     }
