@@ -1,4 +1,5 @@
 import type { Problem } from "../../equation/problem.js";
+import type { Algebra } from "../../linalg/algebra.js";
 import type { Model } from "../../model/model.js";
 import type { NonlinearTerms } from "../../model/nonlinear.js";
 import { discretize } from "../../space/discretize/index.js";
@@ -10,6 +11,7 @@ import type { State } from "../../time/scheme.js";
 import { System } from "../../time/system.js";
 import type { Revision } from "../refinement.js";
 import type { Journey, Route } from "../route.js";
+import { withCycle } from "./cycle.js";
 import { expanded, noting, type Readings } from "./expansion.js";
 import { Transfer } from "./transfer.js";
 
@@ -17,6 +19,10 @@ import { Transfer } from "./transfer.js";
 const ORDER = 2;
 /** The expansion itself errs by the square of the coarse error, which leaves no use for more digits. */
 const TOLERANCE = 1e-8;
+/** With fewer unknowns, or outside these ratios of the spacings, a factorisation is quicker than a cycle. */
+const [FEWEST_FOR_CYCLE, LEAST_RATIO, GREATEST_RATIO] = [20_000, 1.9, 20];
+/** The first root of a smoothing polynomial then lies where the coarse grid stops resolving. */
+const DEGREE_PER_RATIO = 1.4;
 
 function refuse(problem: Problem, reason: string, hint: string): never {
   throw new InputError(reason, { place: problem.placeOf("nonlinear"), hint });
@@ -78,6 +84,21 @@ function coarseModel(
   });
 }
 
+/** One large system is not worth a factorisation, whereas steps in time share theirs. */
+function fineAlgebra(
+  { problem, discretization: { model }, run }: Journey,
+  transfer: Transfer,
+  tolerance: number,
+): Algebra {
+  const dimension = problem.mesh?.dimension ?? 0;
+  const isOpen = (run.solver?.method ?? "auto") === "auto";
+  const basis = isOpen && !problem.time && dimension > 1 && model.size >= FEWEST_FOR_CYCLE && transfer.basis();
+  if (!basis) return model.algebra;
+  const ratio = (basis.rows / basis.columns) ** (1 / dimension);
+  if (ratio < LEAST_RATIO || ratio > GREATEST_RATIO) return model.algebra;
+  return withCycle(model.algebra, { basis, degree: Math.ceil(DEGREE_PER_RATIO * ratio) }, tolerance);
+}
+
 /** The coarse run keeps one step ahead of the fine one. Nothing flows back to it. */
 function* steps(journey: Journey, terms: NonlinearTerms): Generator<State, void> {
   const { problem, discretization, scheme } = journey;
@@ -88,7 +109,8 @@ function* steps(journey: Journey, terms: NonlinearTerms): Generator<State, void>
   const correction = problem.nonlinear.correction === "frozen" ? "frozen" : "newton";
   const nonlinear = expanded(terms, discretization.model, correction, readings, (state) => transfer.apply(state));
   const coarse = scheme.states(model, { ...run, log: undefined });
-  const fine = scheme.states({ ...discretization.model, nonlinear }, run);
+  const algebra = fineAlgebra(journey, transfer, Number(settings.tolerance));
+  const fine = scheme.states({ ...discretization.model, algebra, nonlinear }, run);
   try {
     while (!onCoarseGrid(() => coarse.next()).done) {
       const next = fine.next();

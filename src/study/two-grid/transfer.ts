@@ -4,7 +4,6 @@ import { column, type DenseMatrix, type Matrix, type SparseMatrix } from "../../
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import { withValues } from "../../linalg/sparse/matrix.js";
 import type { Setting } from "../../space/discretize/setting.js";
-import { countUp } from "../../space/indices.js";
 import { type Space, VALUE } from "../../space/space.js";
 
 /** The rows that give a function of the space at some points. */
@@ -38,7 +37,8 @@ function multilinearRows(lines: readonly Float64Array[], { columns: count, value
     }
     stride *= line.length;
   }
-  const rowStart = countUp(count + 1).map((row) => row * width);
+  const rowStart = new Int32Array(count + 1);
+  for (let row = 1; row <= count; row++) rowStart[row] = row * width;
   return withValues({ rows: count, columns: stride, rowStart, columnIndex }, values);
 }
 
@@ -79,6 +79,27 @@ export class Transfer {
       to.layout.addField(result, field, values);
     }
     return result;
+  }
+
+  /** Functions of the first space, a column each, at the free unknowns of the other, if that has one nodal field. */
+  basis(): SparseMatrix | undefined {
+    const { matrix } = this.factors[this.factors.length - 1];
+    const { layout, space } = this.to;
+    if (this.collocation || matrix.kind !== "sparse" || layout.stateSize !== space.size) return undefined;
+    const indices = layout.indicesOf(0);
+    const rowStart = new Int32Array(layout.freeCount + 1);
+    const [columnIndex, values] = [new Int32Array(matrix.values.length), new Float64Array(matrix.values.length)];
+    let count = 0;
+    for (let node = 0; node < indices.length; node++) {
+      if (indices[node] >= layout.freeCount) continue;
+      for (let k = matrix.rowStart[node]; k < matrix.rowStart[node + 1]; k++) {
+        columnIndex[count] = matrix.columnIndex[k];
+        values[count++] = matrix.values[k];
+      }
+      rowStart[indices[node] + 1] = count;
+    }
+    const pattern = { rows: layout.freeCount, columns: matrix.columns, rowStart };
+    return withValues({ ...pattern, columnIndex: columnIndex.subarray(0, count) }, values.subarray(0, count));
   }
 
   dispose(): void {
