@@ -100,10 +100,7 @@ export class Iteration {
     if (factor) this.correct(factor, residual, correction);
     for (let count = 1; count <= most; count++) {
       const isNew = !factor;
-      if (!factor) {
-        factor = this.factorize(equations, x);
-        this.correct(factor, residual, correction);
-      }
+      factor ??= this.factorize(equations, x);
       const scale = Math.max(largest(x), equations.floor ?? 0);
       const isSmall = largest(correction) <= (isNew ? NOISE : 1e-3 * tolerance) * scale;
       let [fraction, contraction] = [1, this.attempt(equations, factor, x, 1)];
@@ -149,6 +146,7 @@ export class Iteration {
     solver.solve(correction);
   }
 
+  /** New factors, and the correction that they give. */
   private factorize(equations: Equations, x: Float64Array): Factor {
     this.counts.factorizations++;
     const matrix = equations.jacobian(x, this.linearization);
@@ -156,6 +154,8 @@ export class Iteration {
       throw this.failure(equations, "the values overflow");
     try {
       const factor = this.factors.renew(equations.key, matrix);
+      // An iterative solver may give way to factors in its first solve.
+      this.correct(factor, this.arrays.residual, this.arrays.correction);
       this.run.log?.solver(factor.solver.method);
       return factor;
     } catch (error) {
