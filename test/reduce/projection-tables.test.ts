@@ -1,30 +1,11 @@
 import { describe, expect, it } from "vitest";
-import miscible from "../../examples/tables/miscible-reduction.json" with { type: "json" };
 import twoGrid from "../../examples/tables/two-grid-reduction.json" with { type: "json" };
 import { defineProblem } from "../../src/io/problem-file/index.js";
-import { kMeans } from "../../src/reduce/index.js";
 import { check } from "../../src/study/check.js";
 import { reduce } from "../../src/study/reduce.js";
 import { PROBLEMS } from "./projection-problems.js";
 
 describe("Sukuntee and Chaturantabut (2020)", () => {
-  it("clusters the parameters", () => {
-    const { seed, points, clusters, inertia, firstCentre, RcRange } = miscible.sampling;
-    let state = seed;
-    const next = (): number => {
-      state = (16807 * state) % (2 ** 31 - 1);
-      return state / (2 ** 31 - 1);
-    };
-    const found = kMeans(
-      Array.from({ length: points }, () => [2 + next() / 2, 1 + next()]),
-      clusters,
-    );
-    const Rc = found.centres.map(([first]) => first);
-    const expected = [inertia, ...firstCentre, ...RcRange];
-    for (const [k, value] of [found.inertia, ...found.centres[0], Math.min(...Rc), Math.max(...Rc)].entries())
-      expect(Math.abs(value - expected[k])).toBeLessThan(1e-6);
-  });
-
   it("has errors that fall towards those of plain POD as the interpolation grows, on a small box", async () => {
     const time = { end: 15, step: 0.5, scheme: "heun", algebraic: "swept" };
     const problem = defineProblem({ ...PROBLEMS.fingering, time });

@@ -1,15 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { check, type Problem, type ReducedModel, type ReduceOptions, reduce, solve } from "../../src/index.js";
-import type { Fields } from "../../src/space/fields.js";
-import { upTo, WHOLE_TABLES } from "../space/mixed/runs.js";
+import { WHOLE_TABLES } from "../space/mixed/runs.js";
 import { example, expectWithin, type Rows, tablesOf } from "../space/runs.js";
 
 interface Tables {
   laser: { Q: string; earlyGap: number }[];
-  solid: Rows;
   burst: Rows[0];
   wave: Rows[0];
-  swirl: Rows;
   plane: { ranks: number[]; atMost: number };
 }
 
@@ -63,22 +60,6 @@ describe("Kou, Zhang, Zheng and Peng (2024)", { timeout: 120_000 }, () => {
 });
 
 describe("Wang, Xu and Feng (2025)", { timeout: 600_000 }, () => {
-  it.each(upTo(8, tables.solid))("one mode does not lock at λ = $lambda on $cells cells", async (row) => {
-    const problem = await example("incompressible-solid", {
-      lambda: row.lambda,
-      ue: "[sin(x)*sin(y) + x/lambda, cos(x)*cos(y) + y/lambda]*sin(t)",
-      "domain.cells": row.cells,
-      boundary: { rest: "u = ue" },
-      "time.end": 10,
-      exact: null,
-      // The square of the error is expanded, since an output is reduced only if it is linear or a norm.
-      outputs: { square: "l2(u)^2 - 2*integral(dot(u, ue)) + integral(dot(ue, ue))" },
-    });
-    const model = await reduced(problem, { window: [0.01, 0.01 * row.snapshots], rank: 1 });
-    expect([model.modes, model.certified]).toEqual([2, true]);
-    expectWithin(Math.sqrt(model.query().outputs.square[1000]), row.l2, 0.05);
-  });
-
   it("the radial burst is some per cent off after its window", async () => {
     const { cells, step, atMost } = tables.burst;
     const problem = await example("radial-burst", WHOLE_TABLES ? { "domain.cells": cells, "time.step": step } : {});
@@ -109,39 +90,6 @@ describe("Wang, Xu and Feng (2025)", { timeout: 600_000 }, () => {
 
 describe("Li, Wu and Zhu (2020)", { timeout: 600_000 }, () => {
   const published = { product: "l2", weights: "trapezoid", center: true } as const;
-
-  /** The sum of the swirl's squared errors at the points of a picture. */
-  function squaredError({ mesh, fields }: Fields, time: number): number {
-    return fields[0].values.reduce((sum, value, i) => {
-      const [x, y] = mesh.points.subarray(i - (i % 2));
-      const q = (2 * Math.PI * Math.log(1 + time)) / (1 + x + y) - 10 * (x * x + y * y);
-      return sum + (value - (i % 2 ? Math.sin(q) : Math.cos(q)) / (1 + Math.hypot(x, y))) ** 2;
-    }, 0);
-  }
-
-  // On the coarse rows the error is that of the space, and long steps do. Errors are taken over the full model's.
-  it.runIf(WHOLE_TABLES).each(tables.swirl.filter(({ cells }) => cells === 16))(
-    "the swirl of degree $degree needs snapshots of its whole run",
-    async ({ degree, earlyToOne, wholeToFive }) => {
-      const { rows } = tablesOf<{ rows: Rows }>("elastic-swirl");
-      const [{ toOne, toFive }] = rows.filter((row) => row.degree === degree && row.cells === 16);
-      const set = { "space.degree": degree, "time.end": 5, "time.step": 0.0625, outputs: null };
-      const problem = await example("elastic-swirl", set);
-      const full: number[] = [];
-      await solve(problem, { onSnapshot: ({ fields, time }) => void full.push(squaredError(fields(), time)) });
-      const overFull = (model: ReducedModel, steps: number): number => {
-        const { times, at } = model.fields();
-        const sumOf = (term: (n: number) => number): number =>
-          full.reduce((sum, _, n) => sum + (n <= steps ? term(n) : 0), 0);
-        return Math.sqrt(sumOf((n) => squaredError(at(n), times[n])) / sumOf((n) => full[n]));
-      };
-      const early = await reduced(problem, { ...published, window: [0, 1], rank: 16 });
-      expectWithin(overFull(early, 16), earlyToOne / toOne, 0.03);
-      expect(overFull(early, 80)).toBeGreaterThan(2);
-      expect(early.warnings.join()).toMatch(/widen the window/);
-      expectWithin(overFull(await reduced(problem, { ...published, rank: 16 }), 80), wholeToFive / toFive, 0.03);
-    },
-  );
 
   it("a coarse swirl leaves the span of its first fifth too", async () => {
     const set = { "domain.cells": 5, "time.end": 5, "time.step": 0.125, outputs: null };

@@ -1,6 +1,6 @@
 import { type InvertOptions, invert } from "../../study/inverse/invert.js";
 import { errorsOf, recomputedColumns, solveToEnd } from "../measures.js";
-import { type Case, corrected, type Paper, recomputed, type Table, type Target } from "../paper.js";
+import { type Case, corrected, exact, type Paper, recomputed, type Table, type Target } from "../paper.js";
 import { example, finalOutputs, type Row, readTables } from "../runs.js";
 
 type Iterated = Row & { method: "cg" | "landweber"; reason: string };
@@ -34,7 +34,7 @@ function printedError({ end, published, l2, tolerance, reason }: Iterated): Targ
 function inverseCase(row: Iterated): Case {
   const { end, steps, cells, method, iterations, perturbation } = row;
   const stop = perturbation ? `${100 * perturbation} % noise` : `${iterations} iterations`;
-  const isCheap = end < 0.5 ? method !== "cg" || iterations < 300 : cells < 100 || iterations === 1000;
+  const isCheap = method === "cg" ? end < 0.5 && iterations < 10 : iterations === 1000;
   return {
     label: `from t = ${end}, ${cells} cells, ${method}, ${stop}`,
     targets: {
@@ -78,8 +78,11 @@ function tables(): Table[] {
       title: "Example 1: the final state",
       cases: forward.map((row) => ({
         label: `t = ${row.end}`,
-        targets: recomputedColumns(row, ["centre", "edge"], { absolute: 5e-8 }),
-        compute: async () => finalOutputs(await solveToEnd(NAME, row.end, { "time.steps": row.steps, ...ONE_SIDED })),
+        targets: { ...recomputedColumns(row, ["centre", "edge"], { absolute: 5e-8 }), corner: exact(1, 1e-12) },
+        compute: async () =>
+          finalOutputs(
+            await solveToEnd(NAME, row.end, { "time.steps": row.steps, "outputs.corner": "u(0, 0)", ...ONE_SIDED }),
+          ),
       })),
     },
     {
@@ -97,7 +100,7 @@ function tables(): Table[] {
       cases: manufactured.map((row) => ({
         label: `${row.cells} cells, ${row.steps} steps`,
         targets: recomputedColumns(row, ["l2", "max", "halfCellL2"], 1e-3),
-        isLong: row.cells ** 2 * row.steps > 1e5,
+        isLong: row.cells > 20,
         compute: () => manufacturedErrors(row),
       })),
     },

@@ -97,7 +97,7 @@ function caseOf(entry: Entry, pair: Pair, target: (value: number, k: number) => 
     label: `example ${entry.example}, ${entry.cells} cells`,
     targets: { l2: target(l2, 0), ...(h1 && { h1: target(h1, 1) }) },
     // The source of the third example does not split, and takes long to transform.
-    isLong: entry.example === 3 || entry.cells > 31,
+    isLong: entry.example === 3 || entry.cells > 15,
   };
 }
 

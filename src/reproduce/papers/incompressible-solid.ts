@@ -154,7 +154,7 @@ function tables(): Table[] {
       cases: reduced.map((row) => ({
         label: labelOf(row),
         targets: { l2: printedBeside(row.published, row.l2, 0.05, data.reasons.quadrature), modes: recomputed(2, 0) },
-        isLong: row.cells > 8,
+        isLong: row.cells > 8 || row.lambda === 1e3,
         compute: () => reducedError(row),
       })),
     },

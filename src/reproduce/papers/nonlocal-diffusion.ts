@@ -51,6 +51,7 @@ function reducedCase(data: Reduction, { modes, method, atMost }: Reduction["erro
       "median bound/error": recomputed(data.effectivity[1], "at most"),
       "broken bounds": exact(0, "at most"),
     },
+    isLong: !method,
     async compute() {
       const problem = defineProblem(data.problem);
       const [low, high] = data.problem.parameters.s;
@@ -102,6 +103,7 @@ function tables(): Table[] {
       cases: errors.map((row) => ({
         label: `${row.cells} cells`,
         targets: recomputedColumns(row, Object.keys(EXAMPLES), 0.02),
+        isLong: row.cells > 128,
         compute: () => fullErrors(row),
       })),
     },

@@ -31,7 +31,7 @@ function swirlCase(row: Row): Case {
   return {
     label: `${labelOf(row)}, τ = ${1 / stepsToOne}`,
     targets: recomputedColumns(row, ["toOne", "toFive"], 0.05),
-    isLong: !isCoarse,
+    isLong: !isCoarse || row.degree > 2,
     async compute() {
       const set = { ...sizesOf(row), "time.end": 5, "time.step": 1 / stepsToOne };
       const { error } = (await solveExample("elastic-swirl", set)).outputs;
@@ -81,6 +81,7 @@ function tables(): Table[] {
       cases: rowsOf("elastic-plane-wave").map((row) => ({
         label: `${labelOf(row)}, continuity ${row.continuity}`,
         targets: recomputedColumns(row, Object.keys(WAVES), 0.1),
+        isLong: row.degree === 4 && row.continuity < 3,
         compute: () => planeWaves(row),
       })),
     },
@@ -98,7 +99,7 @@ function tables(): Table[] {
           earlyToFive: recomputed(2, "at least"),
           wholeToFive: recomputed(row.wholeToFive / swirl[k].toFive, 0.03),
         },
-        isLong: row.degree > 2,
+        isLong: true,
         compute:
           row.cells === 16
             ? () => reducedSwirl(row)

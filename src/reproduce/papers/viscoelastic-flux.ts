@@ -21,6 +21,7 @@ function manufactured(solution: string, rows: Row[], set: Settings): Table {
     cases: rows.map((row) => ({
       label: `degree ${row.degree}, ${row.cells} cells`,
       targets: recomputedColumns(row, ["l2", "gradient"], 0.03),
+      isLong: row.cells > 16,
       async compute() {
         const sizes = { "space.degree": row.degree, "domain.cells": row.cells, "time.steps": row.cells };
         const run = await solveToEnd("viscoelastic-flux", 1, { ...set, ...sizes });

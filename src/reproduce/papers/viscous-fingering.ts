@@ -4,6 +4,7 @@ import type { ReducedModel } from "../../reduce/reduced-model.js";
 import { nodalDistance, sumOf } from "../measures.js";
 import { type Case, type Paper, published, recomputed, type Table } from "../paper.js";
 import { example, type Row, readTables, reduce, type Settings, solve } from "../runs.js";
+import { named, targetsFor } from "../series.js";
 
 interface Data {
   set: Settings & { nx: number; ny: number };
@@ -18,7 +19,7 @@ function samplingCase({ seed, points, clusters, inertia, firstCentre, RcRange }:
   const expected = [inertia, ...firstCentre, ...RcRange];
   return {
     label: `${points} points, ${clusters} clusters`,
-    targets: Object.fromEntries(names.map((name, k) => [name, recomputed(expected[k], { absolute: 1e-6 })])),
+    targets: targetsFor(names, (k) => recomputed(expected[k], { absolute: 1e-6 })),
     async compute() {
       let state = seed;
       const next = (): number => {
@@ -31,7 +32,7 @@ function samplingCase({ seed, points, clusters, inertia, firstCentre, RcRange }:
       );
       const Rc = found.centres.map(([first]) => first);
       const values = [found.inertia, ...found.centres[0], Math.min(...Rc), Math.max(...Rc)];
-      return Object.fromEntries(names.map((name, k) => [name, values[k]]));
+      return named(names, values);
     },
   };
 }
@@ -113,7 +114,7 @@ function tables(): Table[] {
         times.map((time, k) => ({
           label: `Rc = ${Rc}, t = ${time}`,
           targets: { mean: recomputed(mean[k], { absolute: 5e-6 }), rms: recomputed(rms[k], { absolute: 5e-6 }) },
-          isLong: Rc < 2.5 || k > 0,
+          isLong: true,
           compute: () => fingers(data, Rc, time),
         })),
       ),

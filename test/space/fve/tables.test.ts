@@ -7,7 +7,6 @@ import { nativeAlgebra } from "../../../src/linalg/native-algebra.js";
 import { StateLayout } from "../../../src/space/discretize/layout.js";
 import { finiteVolumeElements } from "../../../src/space/fve/volumes.js";
 import type { Space } from "../../../src/space/space.js";
-import { type Solution, solve } from "../../../src/study/solve.js";
 import { coordinates, mass, stiffness, times, total } from "../forms.js";
 import { mapped } from "../meshes.js";
 import { ending, example, expectWithin, type Rows, tablesOf } from "../runs.js";
@@ -32,10 +31,9 @@ describe("Luo (2016)", () => {
   const tables = tablesOf<Record<string, Rows>>("sobolev-volumes");
   const sized = (cells: number): Record<string, number> => ({ "domain.cells": cells, "time.steps": cells });
 
-  test.each(tables.crankNicolson)("Crank-Nicolson on $cells cells", async (row) => {
+  test.each(tables.distanceToProjection.slice(0, 3))("the distance to the projection on $cells cells", async (row) => {
     const problem = await example("sobolev-volumes", sized(row.cells));
-    const { error, size, values } = ending(problem);
-    for (const norm of ["l2", "h1", "max"] as const) expectWithin(error[norm] / size[norm], row[norm], 0.02);
+    const { size, values } = ending(problem);
 
     const space = finiteVolumeElements.build(problem.mesh, {});
     const [exact, eps] = [sines(Math.PI), 1 / (20 * Math.PI ** 2)];
@@ -46,15 +44,7 @@ describe("Luo (2016)", () => {
     );
     const gap = projection.map((value, k) => value - values[k]);
     const square = total(times(space.product([mass(), stiffness(2)]), gap).map((value, k) => value * gap[k]));
-    const expected = tables.distanceToProjection.find(({ cells }) => cells === row.cells);
-    expectWithin(Math.sqrt(square) / size.h1, Number(expected?.h1), 0.02);
-  });
-
-  test.each(tables.backwardEuler)("backward Euler on $cells cells", async ({ cells, l2 }) => {
-    const { error, size } = ending(
-      await example("sobolev-volumes", { ...sized(cells), "time.scheme": "backward-euler" }),
-    );
-    expectWithin(error.l2 / size.l2, l2, 0.02);
+    expectWithin(Math.sqrt(square) / size.h1, row.h1, 0.02);
   });
 
   test.each(tables.distorted)("a distorted mesh of $cells cells", async (row) => {
@@ -68,44 +58,7 @@ describe("Luo (2016)", () => {
 });
 
 describe("Wu and Zhang", () => {
-  const tables = tablesOf<{ table1: Rows; table2: Rows; spaceError: Rows; fourSpecies: number[] }>("groundwater");
-  const run = async (set: Record<string, unknown>): Promise<Solution> => solve(await example("groundwater", set));
-
-  test.each(tables.table1)("Table 1 at $xOverPi π", async (row) => {
-    const point = `(${row.xOverPi}*pi, ${row.xOverPi}*pi)`;
-    const { outputs } = await run({ "outputs.s": `s${point}`, "outputs.c": `c${point}` });
-    const [s, c] = [outputs.s[5], outputs.c[5]];
-    expect(Math.max(Math.abs(s - row.s), Math.abs(c - row.c))).toBeLessThan(1e-6);
-    expectWithin(s, row.publishedS, 0.03);
-    expectWithin(c, row.publishedC, 0.03);
-  });
-
-  test.each(tables.table2)("Table 2, degree $degree on $cells cells", async ({ degree, cells, max, mean }) => {
-    const { mesh, fields } = (
-      await run({ "space.degree": degree, "domain.cells": cells, "time.steps": cells })
-    ).fields();
-    const errors = fields[1].values.map((value, k) =>
-      Math.abs(value - Math.exp(-2) * Math.sin(mesh.points[2 * k] / 2) * Math.sin(mesh.points[2 * k + 1] / 2)),
-    );
-    expect(Math.abs(Math.max(...errors) - max)).toBeLessThan(1e-6);
-    expect(Math.abs(total(errors) / errors.length - mean)).toBeLessThan(1e-6);
-  });
-
-  test.each(tables.spaceError)("the error of the space alone on $cells cells", async (row) => {
-    let [sigma, gamma] = [2, 1];
-    for (let step = 0; step < 10; step++) {
-      const next = (sigma + (gamma / 2 - sigma) / 10) / 1.125;
-      [sigma, gamma] = [next, (gamma - next + sigma) / 1.6];
-    }
-    const errors = async (space: object): Promise<number[]> => {
-      const set = { space: { method: "fve", ...space }, exact: { s: `${sigma}*phi` } };
-      const { l2, h1 } = (await run({ ...set, "domain.cells": row.cells, "time.steps": 10 })).error.s;
-      return [l2, Math.sqrt(h1 ** 2 - l2 ** 2)];
-    };
-    const found = await Promise.all([{ degree: 1 }, { degree: 2 }, { degree: 2, dual: "third-order" }].map(errors));
-    const expected = [row.linearL2, row.linearSlope, row.quadraticL2, row.quadraticSlope, row.thirdOrderL2];
-    for (const [k, value] of expected.entries()) expectWithin(found.flat()[k], value, 0.01);
-  });
+  const tables = tablesOf<{ fourSpecies: number[] }>("groundwater");
 
   // The reaction is not linear, so the paper's scheme is written out.
   test("four species", () => {

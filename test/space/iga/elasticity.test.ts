@@ -1,41 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { solve } from "../../../src/index.js";
-import { ending, example, expectWithin, type Rows, tablesOf } from "../runs.js";
+import { example, expectWithin, type Rows, tablesOf } from "../runs.js";
 
 const rowsOf = (name: string): Rows => tablesOf<{ rows: Rows }>(name).rows;
 
 describe("the tables after Li, Wu and Zhu (2020)", () => {
-  test.each(rowsOf("elastic-ring"))(
-    "quarter ring: degree $degree on $cells cells",
-    async ({ degree, cells, step, l2 }) => {
-      const problem = await example("elastic-ring", {
-        "space.degree": degree,
-        "domain.cells": cells,
-        "time.step": step,
-      });
-      expectWithin(ending(problem).error.l2, l2, 0.05);
-    },
-  );
-
-  test.each(rowsOf("elastic-plane-wave"))("plane waves: degree $degree, continuity $continuity", async (row) => {
-    const set = { "space.degree": row.degree, "space.continuity": row.continuity, "domain.cells": row.cells };
-    for (const [across, kind] of ["pressure", "shear"].entries()) {
-      for (const [name, angle] of Object.entries({ [kind]: 0, [`${kind}Diagonal`]: "pi/4" })) {
-        expectWithin(ending(await example("elastic-plane-wave", { ...set, across, angle })).error.l2, row[name], 0.1);
-      }
-    }
-  });
-
-  // The source does not split into space × time, so the table's 5000 steps are slow. On the coarse rows the error is
-  // that of the space, and far longer steps do.
-  test.each(rowsOf("elastic-swirl").filter(({ cells }) => cells === 16))("swirl: degree $degree", async (row) => {
-    const set = { "space.degree": row.degree, "time.end": 5, "time.step": 0.05 };
-    const { error } = (await solve(await example("elastic-swirl", set))).outputs;
-    expectWithin(Math.hypot(...error.subarray(1, 21)) / Math.sqrt(20), row.toOne, 0.05);
-    expectWithin(Math.hypot(...error.subarray(1)) / Math.sqrt(100), row.toFive, 0.05);
-  });
-
-  // The quartic rows are accurate enough to need the table's own steps.
+  // Far longer steps than the table's do, but for the quartic rows, which are too accurate.
   test.each(rowsOf("elastic-swirl").filter(({ cells, degree }) => cells === 32 && degree < 4))(
     "swirl on 32 spans: degree $degree",
     async ({ degree, cells, toOne }) => {

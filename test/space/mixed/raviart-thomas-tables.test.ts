@@ -2,7 +2,7 @@ import { describe, test } from "vitest";
 import { add, call, constant, type Expression, multiply, power, scale, symbol } from "../../../src/expression/tree.js";
 import { LagrangeSpace } from "../../../src/space/fe/lagrange.js";
 import { example, expectWithin, type Rows, tablesOf } from "../runs.js";
-import { type Last, last, problemOf } from "./runs.js";
+import { type Last, last } from "./runs.js";
 
 const tables = tablesOf<Record<string, Rows>>("viscoelastic-flux");
 const [x, y] = [symbol("x"), symbol("y")];
@@ -34,47 +34,19 @@ const CASES = [
 ];
 
 describe.each(CASES)("Luo and Teng (2017), $name", ({ name, set, laplacian }) => {
-  test.each(tables[name])("degree $degree on $cells cells", async (row) => {
-    const { degree, cells } = row;
-    const run = last(
-      await example("viscoelastic-flux", {
-        ...set,
-        "space.degree": degree,
-        "domain.cells": cells,
-        "time.steps": cells,
-      }),
-    );
-    expectWithin(run.error().l2, row.l2, 0.03);
-    expectWithin(run.outputs.gradient_error, row.gradient, 0.03);
-    if (row.laplacian) expectWithin(laplacianError(run, degree, set.gamma, laplacian), row.laplacian, 0.03);
-  });
-});
-
-test.each(tables.sources)("Gaussian sources with eps = $eps, the second of strength $second", (row) => {
-  const { outputs } = last(
-    problemOf({
-      equation: "dtt(u) - eps*lap(dt(u)) - lap(u) = s1*sin(4*t) + second*ramp*s2",
-      domain: {
-        rectangle: [
-          [0, 2],
-          [0, 2],
-        ],
-        cells: 32,
-        shape: "triangle",
-      },
-      define: {
-        eps: row.eps,
-        second: row.second,
-        s1: "exp(-20*((x - 0.6)^2 + (y - 0.7)^2))",
-        s2: "exp(-20*((x - 1.5)^2 + (y - 1.4)^2))",
-        ramp: "sin(pi/2*clamp((t - 0.5)/0.2, 0, 1))^2",
-      },
-      boundary: { rest: "u = 0" },
-      space: { method: "raviart-thomas", degree: 0 },
-      time: { end: 2, steps: 200, scheme: "three-level", load: "center" },
-      outputs: { l2: "l2(u)", gradient: "l2(grad(u))" },
-    }),
+  test.each(tables[name].filter((row) => row.laplacian))(
+    "the Laplacian at degree $degree on $cells cells",
+    async (row) => {
+      const { degree, cells } = row;
+      const run = last(
+        await example("viscoelastic-flux", {
+          ...set,
+          "space.degree": degree,
+          "domain.cells": cells,
+          "time.steps": cells,
+        }),
+      );
+      expectWithin(laplacianError(run, degree, set.gamma, laplacian), row.laplacian, 0.03);
+    },
   );
-  expectWithin(outputs.l2, row.l2, 1e-3);
-  expectWithin(outputs.gradient, row.gradient, 1e-3);
 });

@@ -9,13 +9,11 @@ import { type Fields, fieldsOf } from "../../../src/space/fields.js";
 import { planRun } from "../../../src/study/plan.js";
 import type { State } from "../../../src/time/scheme.js";
 import { mapped } from "../meshes.js";
-import type { Rows } from "../runs.js";
 
 export const UNIT = [0, 1];
 
 /** The finer rows of the tables take a thousand steps each, and a minute or two in all. */
 export const WHOLE_TABLES = process.env.CHRONOPDE_WHOLE_TABLES === "1";
-export const upTo = (cells: number, rows: Rows): Rows => rows.filter((row) => WHOLE_TABLES || row.cells <= cells);
 
 export const problemOf = (definition: object, set: Record<string, unknown> = {}): Problem =>
   defineProblem(definition as ProblemDefinition, { set });
