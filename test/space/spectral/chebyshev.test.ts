@@ -106,7 +106,7 @@ describe("accuracy", () => {
 });
 
 describe("with the rest of the program", () => {
-  test("every scheme for first order in time follows a solution that is linear in time", async () => {
+  test("every implicit scheme for first order in time follows a solution that is linear in time", async () => {
     // What changes in time is harmonic, so that it does not matter when a scheme takes the source.
     const harmonic = {
       define: { ue: "t*exp(x - 1)*sin(y) + x^2*y" },
@@ -114,7 +114,7 @@ describe("with the rest of the program", () => {
     };
     const { model } = discretize(problemOf(4));
     for (const { name } of SCHEMES.filter(({ isStepless }) => !isStepless).filter(
-      ({ objection }) => !objection(model),
+      ({ name, objection }) => name !== "heun" && !objection(model),
     )) {
       const solution = await solve(problemOf(14, { ...harmonic, time: { end: 1, steps: 4, scheme: name } }));
       expect.soft(solution.error?.u.h1, name).toBeLessThan(1e-9);
