@@ -63,10 +63,9 @@ function reading<Result>(path: string, work: (descriptor: number, start: string)
   }
 }
 
-/** Refuses a file that is not even the beginning of a checkpoint, and so must not be replaced by one. */
-export function checkIsCheckpoint(path: string): void {
-  if (reading(path, (_, start) => FORMAT.startsWith(start.slice(0, FORMAT.length)))) return;
-  throw new InputError(`${path} is not a checkpoint`, { hint: "Name another file." });
+/** Whether the file is at least the beginning of one. */
+export function isCheckpoint(path: string): boolean {
+  return reading(path, (_, start) => FORMAT.startsWith(start.slice(0, FORMAT.length)));
 }
 
 export function readCheckpoint(path: string): Contents {

@@ -7,7 +7,7 @@ import { bindParameters } from "../model/parameters.js";
 import { ChronopdeError, InputError } from "../support/errors.js";
 import type { Checkpoint, Part } from "../support/keeper.js";
 import type { RunControl } from "../support/progress.js";
-import { checkIsCheckpoint, readCheckpoint, writeCheckpoint } from "./checkpoint-format.js";
+import { isCheckpoint, readCheckpoint, writeCheckpoint } from "./checkpoint-format.js";
 import { checkNotAnInput, isDraft, PendingFile } from "./files.js";
 
 export interface CheckpointOptions {
@@ -50,7 +50,7 @@ type RunOptions = RunControl & { parameters?: Bindings };
 function identityOf(command: Command, problem: Problem, options: RunOptions): Record<keyof typeof DIFFERENCES, string> {
   const { definition, contents } = problem.recipe;
   const isSolve = command === "solve";
-  const settings = { ...options, signal: undefined, thread: undefined, checkpoint: undefined };
+  const settings = { ...options, signal: undefined, thread: undefined, fields: undefined, checkpoint: undefined };
   return {
     command,
     problem: digest(inOrder({ ...definition, title: undefined, ...(isSolve && { reduce: undefined }) })),
@@ -89,7 +89,8 @@ export class CheckpointFile implements Checkpoint {
     checkNotAnInput(file, problem.files);
     new PendingFile(file).discard();
     const exists = existsSync(file);
-    if (exists) checkIsCheckpoint(file);
+    if (exists && !isCheckpoint(file))
+      throw new InputError(`${file} is not a checkpoint`, { hint: "Name another file." });
     this.isResumed = this.isSaved = exists && Boolean(resume);
     if (this.isResumed) this.read();
     else if (resume) this.warn(`There is no checkpoint ${file}, so the run starts from the beginning.`);
@@ -129,7 +130,8 @@ export class CheckpointFile implements Checkpoint {
 
   /** For when the results are safe. */
   remove(): void {
-    rmSync(this.options.file, { force: true });
+    // Whatever else has taken the name by now, such as a result, is not ours to remove.
+    if (existsSync(this.options.file) && isCheckpoint(this.options.file)) rmSync(this.options.file);
   }
 
   private warn(message: string): void {

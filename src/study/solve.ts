@@ -176,7 +176,8 @@ async function run(problem: Problem, options: SolveOptions, checkpoint?: Checkpo
       await options.onSnapshot?.({ time, step, isLast, fields });
       const progress = { stage: "stepping", done: step++, total };
       if (checkpoint && !checkpoint.has(STEPS)) checkpoint.forgo();
-      if (!checkpoint?.has(STEPS)) await pace(progress);
+      // The initial state is not worth saving, and an abort should not wait for the factorisation that follows it.
+      if (!checkpoint?.has(STEPS) || progress.done === 0) await pace(progress);
       // With nothing left to do, finishing is the best way to obey an abort.
       else if (isLast) options.onProgress?.(progress);
       else await pace(progress).finally(() => checkpoint.offer());
