@@ -53,9 +53,9 @@ function range(operation: Operation, args: readonly Interval[]): Interval {
       return hull(...[0, 1].map((end) => apply(truth(a)[end], truth(b)[end])));
     case "if":
       return hull(...b, ...c);
-    case "noise":
     case "scramble":
       return [0, 1];
+    case "noise":
     case "mittag_leffler":
       return ANYTHING;
     case "add":
