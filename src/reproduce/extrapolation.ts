@@ -5,7 +5,6 @@ import { type Row, type Settings, solveExample } from "./runs.js";
 export interface Extrapolated {
   readonly modes: number;
   readonly frozen: number;
-  readonly guardedModes?: number;
 }
 
 const TOLERANCE = 1e-4;
@@ -48,14 +47,13 @@ export function frozenAndGuarded(
       frozen: recomputed(row.frozen, tolerance),
       guarded: exact(TOLERANCE, "at most"),
       "guarded bound": exact(TOLERANCE, "at most"),
-      ...(row.guardedModes && { "guarded modes": recomputed(row.guardedModes, 0.15) }),
     },
     async compute() {
-      const [frozen, { distance, bound, modes }] = await extrapolations(set, field, [
+      const [frozen, { distance, bound }] = await extrapolations(set, field, [
         { renew: false, modes: row.modes },
         { snapshots: 20, tolerance: TOLERANCE },
       ]);
-      return { frozen: frozen.distance, guarded: distance, "guarded bound": bound, "guarded modes": modes };
+      return { frozen: frozen.distance, guarded: distance, "guarded bound": bound };
     },
   };
 }

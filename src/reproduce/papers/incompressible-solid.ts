@@ -151,6 +151,7 @@ function tables(): Table[] {
     },
     {
       title: "Tables 1 to 3: L² error with one mode for each of the two fields",
+      note: "At λ = 1 ours lie above print, by 6 % on 16 cells and 19 % on 32. The cause is not known.",
       cases: reduced.map((row) => ({
         label: labelOf(row),
         targets: { l2: printedBeside(row.published, row.l2, 0.05, data.reasons.quadrature), modes: recomputed(2, 0) },

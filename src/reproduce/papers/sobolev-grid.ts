@@ -99,7 +99,7 @@ function tables(): Table[] {
       note: "Theorem 2 bounds this distance by the discarded singular values, which say nothing of later steps.",
       cases: grid.map((row) => ({
         label: drivenLabel(row),
-        isLong: row.step < 0.01 || !row.guardedModes,
+        isLong: row.step < 0.01 || row.source.startsWith("exp"),
         ...frozenAndGuarded(row, driven(row), 0, 0.1),
       })),
     },
