@@ -1,10 +1,11 @@
-export { reduce, solve, type ThreadOptions } from "./batch/background.js";
+export { type Checkpointing, reduce, solve, type ThreadOptions } from "./batch/background.js";
 export type { Design } from "./batch/design.js";
 export type { Placement } from "./batch/farm.js";
 export type { SlurmOptions } from "./batch/slurm/jobs.js";
 export { cancelSweep, type Sweep, type SweepOptions, type SweepPoint, sweep } from "./batch/sweep.js";
 export type { Problem } from "./equation/problem.js";
 export type { Mesh } from "./geometry/mesh.js";
+export type { CheckpointOptions } from "./io/checkpoint.js";
 export { readFieldData } from "./io/field-data/read.js";
 export { writeFieldData } from "./io/field-data/write.js";
 export { parseGmsh } from "./io/gmsh/parse.js";

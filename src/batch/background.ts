@@ -5,6 +5,7 @@ import { MessageChannel } from "node:worker_threads";
 import type { Piscina } from "piscina";
 import type { Problem } from "../equation/problem.js";
 import type { Mesh } from "../geometry/mesh.js";
+import { type CheckpointOptions, withCheckpoint } from "../io/checkpoint.js";
 import { stopFlag } from "../linalg/threads.js";
 import { openModel } from "../reduce/open-native.js";
 import type { ReducedModel } from "../reduce/reduced-model.js";
@@ -23,6 +24,13 @@ export interface ThreadOptions {
   /** Where to compute. `auto`, the default, takes a worker thread for all but small solves. */
   thread?: (typeof THREADS)[number];
 }
+
+export interface Checkpointing {
+  /** Saves the run on an interval and on an abort, so that it can be resumed. */
+  checkpoint?: CheckpointOptions;
+}
+
+type Options = SolveOptions & ThreadOptions & Checkpointing;
 
 /** Up to these counts, setting up takes some milliseconds, and the whole run less than starting a thread would. */
 const SMALL = { entries: 50_000, entriesTimesSteps: 20_000_000 };
@@ -51,8 +59,8 @@ function isPlainData(value: unknown): boolean {
   }
 }
 
-function takesWorker(options: SolveOptions & ThreadOptions, isWorthIt: () => boolean): boolean {
-  const { thread = "auto", signal: _, onProgress: __, onSnapshot: ___, ...plain } = options;
+function takesWorker(options: Options, isWorthIt: () => boolean): boolean {
+  const { thread = "auto", signal: _, onProgress: __, onSnapshot: ___, checkpoint: ____, ...plain } = options;
   if (!THREADS.includes(thread)) {
     throw new InputError(`there is no thread "${thread}"`, { hint: suggest(String(thread), THREADS) });
   }
@@ -121,27 +129,38 @@ function drawingReader(problem: Problem): (drawing: Drawing) => () => Fields {
 async function callWorker(
   name: Call["name"],
   problem: Problem,
-  { signal, onProgress, onSnapshot, thread: _, ...options }: SolveOptions & ThreadOptions,
+  { signal, onProgress, onSnapshot, checkpoint, thread: _, ...options }: Options,
 ): Promise<{ solution?: Solution; model?: Uint8Array }> {
   const pool = idle.pop() ?? (await startPool(1));
   signal?.throwIfAborted();
   const { port1: port, port2 } = new MessageChannel();
   const wishes = { wantsProgress: onProgress !== undefined, wantsSnapshots: onSnapshot !== undefined };
   const subject = { problemKey: keyOf(problem), recipe: problem.recipe, warnings: problem.warnings };
-  const call: Call = { name, ...subject, options, ...wishes, port: port2, stopFlag: stopFlag() };
+  const halting = checkpoint && new MessageChannel();
+  const saving = halting && {
+    file: checkpoint.file,
+    every: checkpoint.every,
+    resume: checkpoint.resume,
+    halt: halting.port2,
+  };
+  const call: Call = { name, ...subject, options, ...wishes, port: port2, stopFlag: stopFlag(), checkpoint: saving };
   // Stopping ends the thread, which frees all that it holds.
   const stop = new AbortController();
   stop.signal.addEventListener("abort", () => Atomics.store(call.stopFlag, 0, 1));
-  const abort = (): void => stop.abort(signal?.reason);
+  let isGuarded = false;
+  const abort = (): void => (isGuarded ? halting?.port1.postMessage(null) : stop.abort(signal?.reason));
   signal?.addEventListener("abort", abort);
-  const running = pool.run(call, { name: "runCall", transferList: [port2] as never, signal: stop.signal });
+  const transferList = (halting ? [port2, halting.port2] : [port2]) as never;
+  const running = pool.run(call, { name: "runCall", transferList, signal: stop.signal });
   running.catch((cause: Error) =>
     stop.abort(new RunError(`the worker thread has failed: ${cause.message}`, { cause })),
   );
   const fieldsOf = drawingReader(problem);
   try {
     for await (const [news] of on(port, "message", { signal: stop.signal })) {
-      const { progress, snapshot, ending } = news as News;
+      const { progress, snapshot, ending, warning, isGuarded: hasState = false } = news as News;
+      isGuarded ||= hasState;
+      if (warning) (checkpoint?.onWarning ?? process.emitWarning)(warning);
       for (const entry of progress) if (!stop.signal.aborted) onProgress?.(entry);
       stop.signal.throwIfAborted();
       if (snapshot) {
@@ -154,6 +173,7 @@ async function callWorker(
       idle.push(pool);
       const error = ending.fault && errorOf(ending.fault, problem);
       if (!ending.solution) {
+        if (error) signal?.throwIfAborted();
         if (error) throw error;
         return { model: ending.model };
       }
@@ -169,6 +189,7 @@ async function callWorker(
     signal?.removeEventListener("abort", abort);
     stop.abort();
     port.close();
+    halting?.port1.close();
   }
 }
 
@@ -176,8 +197,12 @@ async function callWorker(
  * Runs the full model, without holding up the event loop. States are streamed, so memory grows with the number of
  * steps only by the outputs.
  */
-export async function solve(problem: Problem, options: SolveOptions & ThreadOptions = {}): Promise<Solution> {
-  if (!takesWorker(options, () => !isSmall(problem))) return solveHere(problem, options);
+export async function solve(
+  problem: Problem,
+  options: SolveOptions & ThreadOptions & Checkpointing = {},
+): Promise<Solution> {
+  if (!takesWorker(options, () => !isSmall(problem)))
+    return withCheckpoint("solve", problem, options, (checkpoint) => solveHere(problem, options, checkpoint));
   const call = (): ReturnType<typeof callWorker> => callWorker("solve", problem, options);
   // A call may wait in `onSnapshot` for another call, so those that have one never queue.
   return (await (options.onSnapshot ? call() : inTurn(options.signal, call))).solution as Solution;
@@ -187,8 +212,14 @@ export async function solve(problem: Problem, options: SolveOptions & ThreadOpti
  * Builds a reduced model over the ranges of the problem's parameters, without holding up the event loop. Options
  * override the problem's `reduce`.
  */
-export async function reduce(problem: Problem, options: ReduceOptions & ThreadOptions = {}): Promise<ReducedModel> {
-  if (!takesWorker(options, () => true)) return reduceHere(problem, options);
+export async function reduce(
+  problem: Problem,
+  options: ReduceOptions & ThreadOptions & Checkpointing = {},
+): Promise<ReducedModel> {
+  if (!takesWorker(options, () => true))
+    return withCheckpoint("reduce", problem, options, (checkpoint) =>
+      reduceHere(problem, options, undefined, checkpoint),
+    );
   const { model } = await inTurn(options.signal, () => callWorker("reduce", problem, options));
   return openModel(model as Uint8Array);
 }

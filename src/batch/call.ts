@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
 import type { Problem, Recipe } from "../equation/problem.js";
 import type { Mesh } from "../geometry/mesh.js";
+import { type CheckpointOptions, withCheckpoint } from "../io/checkpoint.js";
 import { type StopFlag, watchStopFlag } from "../linalg/threads.js";
 import type { Field, Fields } from "../space/fields.js";
 import { reduce } from "../study/reduce.js";
@@ -21,6 +22,8 @@ export interface Call {
   readonly wantsSnapshots: boolean;
   readonly port: MessagePort;
   readonly stopFlag: StopFlag;
+  /** Any message on `halt` asks the run to save itself and stop. */
+  readonly checkpoint?: Pick<CheckpointOptions, "file" | "every" | "resume"> & { readonly halt: MessagePort };
 }
 
 /** What `fields()` gave. The mesh is left out if it is the last one again. */
@@ -37,6 +40,9 @@ export interface News {
   readonly progress: readonly Progress[];
   readonly snapshot?: Omit<Snapshot, "fields"> & { readonly drawing: Drawing };
   readonly ending?: Ending;
+  readonly warning?: string;
+  /** From now on, the run has something to save. */
+  readonly isGuarded?: boolean;
 }
 
 /** Quick steps report in bundles, lest they flood the caller's event loop. */
@@ -88,6 +94,19 @@ class Reporter {
 /** A server asks for one problem again and again. */
 let latest: { key: number; problem: Problem } | undefined;
 
+function checkpointing(
+  { checkpoint }: Call,
+  reporter: Reporter,
+): { checkpoint?: CheckpointOptions; signal?: AbortSignal } {
+  if (!checkpoint) return {};
+  const { halt, ...options } = checkpoint;
+  const controller = new AbortController();
+  halt.once("message", () => controller.abort());
+  const onWarning = (warning: string): void => reporter.send({ warning });
+  const onGuard = (): void => reporter.send({ isGuarded: true });
+  return { checkpoint: { ...options, onWarning, onGuard }, signal: controller.signal };
+}
+
 async function endingOf(call: Call, reporter: Reporter): Promise<Ending> {
   try {
     watchStopFlag(call.stopFlag);
@@ -95,10 +114,22 @@ async function endingOf(call: Call, reporter: Reporter): Promise<Ending> {
       latest = { key: call.problemKey, problem: Object.assign(problemOf(call.recipe), { warnings: call.warnings }) };
     }
     const { problem } = latest;
-    const options = { ...call.options, onProgress: call.wantsProgress ? reporter.onProgress : undefined };
-    if (call.name === "reduce") return { model: (await reduce(problem, options)).toBytes() };
+    const options = {
+      ...call.options,
+      ...checkpointing(call, reporter),
+      onProgress: call.wantsProgress ? reporter.onProgress : undefined,
+    };
+    if (call.name === "reduce") {
+      const model = await withCheckpoint("reduce", problem, options, (kept) =>
+        reduce(problem, options, undefined, kept),
+      );
+      return { model: model.toBytes() };
+    }
     const onSnapshot = call.wantsSnapshots ? reporter.onSnapshot : undefined;
-    return { solution: reporter.drawn(await solve(problem, { ...options, onSnapshot })) };
+    const solution = await withCheckpoint("solve", problem, options, (kept) =>
+      solve(problem, { ...options, onSnapshot }, kept),
+    );
+    return { solution: reporter.drawn(solution) };
   } catch (error) {
     const solution = error instanceof IncompleteRunError ? reporter.drawn(error.solution) : undefined;
     return { fault: faultOf(error), solution };

@@ -3,6 +3,7 @@ import { FilmRecorder } from "../report/film.js";
 import { solvePage } from "../report/pages/solve.js";
 import type { Fields } from "../space/fields.js";
 import type { Solution } from "../study/solve.js";
+import type { Keeper } from "../support/keeper.js";
 import { ReportFile } from "./report-file.js";
 import { ResultFolder } from "./result-folder.js";
 import { digits } from "./text.js";
@@ -21,6 +22,11 @@ export class SolveFolder extends ResultFolder {
     super(folder, files, time?.times.length ?? 1, every);
     this.report = new ReportFile(folder, files);
     this.film = new FilmRecorder((time?.points ?? time?.times)?.length ?? 1);
+  }
+
+  override keepIn(keeper: Keeper): void {
+    super.keepIn(keeper);
+    this.film.keepIn(keeper);
   }
 
   override addFields(step: number, time: number, isLast: boolean, fields: () => Fields): void {

@@ -109,15 +109,25 @@ export class OrthonormalSet {
     this.count = combinations.columns;
   }
 
+  /** Takes in, as they are, the first `count` of some members that a set like this one had. */
+  restore(count: number, members: Float64Array): void {
+    this.extend(count).values.set(members.subarray(0, count * this.size));
+  }
+
   private add(directions: DenseMatrix, combinations: DenseMatrix): void {
+    product(directions, combinations, { into: this.extend(combinations.columns) });
+  }
+
+  /** New members, yet to be written. */
+  private extend(count: number): DenseMatrix {
     const start = this.count;
-    this.count += combinations.columns;
+    this.count += count;
     if (this.store.length < this.count * this.size) {
       const larger = longArray(Math.min(3 * this.count + 32, Math.max(this.count, this.size)) * this.size);
       larger.set(this.store.subarray(0, start * this.size));
       this.store = larger;
     }
-    product(directions, combinations, { into: this.members(start) });
+    return this.members(start);
   }
 
   /** Grows until each vector lies within its threshold of the set, as far as rounding allows. */

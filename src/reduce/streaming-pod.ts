@@ -42,6 +42,21 @@ export class StreamingPod {
     if (this.weights.push(weight) === BLOCK) this.flush();
   }
 
+  /** All that it knows, for `restore`. */
+  describe(): ArrayLike<number>[] {
+    const { set, block, weights, triangle } = this;
+    const sizes = [this.largestSquare, set.count, triangle.rows, triangle.columns];
+    return [sizes, set.members().values, triangle.values, weights, columnRange(block, 0, weights.length).values];
+  }
+
+  restore([[largestSquare, count, rows, columns], members, triangle, weights, block]: readonly Float64Array[]): void {
+    this.largestSquare = largestSquare;
+    this.set.restore(count, members);
+    this.triangle = denseMatrix(rows, columns, triangle);
+    this.weights = [...weights];
+    this.block.values.set(block);
+  }
+
   private flush(): void {
     const { set, weights, triangle } = this;
     if (weights.length === 0) return;

@@ -1,5 +1,6 @@
 import type { Mesh } from "../geometry/mesh.js";
 import type { Fields } from "../space/fields.js";
+import type { Keeper } from "../support/keeper.js";
 import type { Block, FieldName, Film, Frame } from "./content.js";
 import { rangeOf } from "./ranges.js";
 import { type Drawing, drawingOf, picked } from "./surface.js";
@@ -15,9 +16,12 @@ function rounded(values: Float64Array): Float32Array | Float64Array {
   const [low, high] = rangeOf(values);
   const step = 2 ** (Math.floor(Math.log2(high - low)) - BITS);
   if (!(step > 0)) return values;
-  const near = values.map((value) => step * Math.round(value / step));
-  const single = new Float32Array(near);
-  return single.every((value, i) => Object.is(value, near[i])) ? single : near;
+  return narrowed(values.map((value) => step * Math.round(value / step)));
+}
+
+function narrowed(values: Float64Array): Float32Array | Float64Array {
+  const single = new Float32Array(values);
+  return single.every((value, i) => Object.is(value, values[i])) ? single : values;
 }
 
 /** Takes frames from a run of any length, and keeps an evenly spread few, on a mesh that is thinned if need be. */
@@ -31,6 +35,22 @@ export class FilmRecorder {
     private readonly expected: number,
     private readonly leastFrames = FRAMES.least,
   ) {}
+
+  keepIn(keeper: Keeper): void {
+    const saved = keeper.keep("film", () => ({
+      arrays: [[this.stride, ...this.kept.map(({ index }) => index)], ...this.kept.flatMap(({ frame }) => frame)],
+      words: this.kept.map(({ label }) => label),
+    }));
+    if (!saved?.words) return;
+    const [[stride, ...indices], ...arrays] = saved.arrays;
+    const width = arrays.length / indices.length;
+    this.stride = stride;
+    this.kept = saved.words.map((label, k) => ({
+      index: indices[k],
+      label,
+      frame: arrays.slice(k * width, (k + 1) * width).map(narrowed),
+    }));
+  }
 
   add(index: number, label: string, isLast: boolean, source: () => Fields): void {
     if (!isLast && index % this.stride !== 0) return;
@@ -62,7 +82,7 @@ export class FilmRecorder {
     const drawing = drawingOf(mesh, Math.min(MOST_POINTS, Math.ceil(MOST_VALUES / least / width)));
     const affordable = Math.floor(MOST_VALUES / drawing.picks.length / width);
     const capacity = Math.max(least, Math.min(FRAMES.most, affordable));
-    this.stride = Math.max(1, Math.ceil((this.expected - 1) / Math.max(1, capacity - 1)));
+    this.stride = Math.max(this.stride, Math.ceil((this.expected - 1) / Math.max(1, capacity - 1)));
     return { drawing, capacity, fields: fields.map(({ name, components }) => ({ name, components })) };
   }
 }

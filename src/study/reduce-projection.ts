@@ -4,6 +4,7 @@ import { denseMatrix } from "../linalg/matrix.js";
 import { dot } from "../linalg/vector.js";
 import { type Model, timeOperatorsOf, timeOrder } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
+import { Journal } from "../reduce/journal.js";
 import { type Built, constantly, MOST_MODES, type ReduceOptions } from "../reduce/offline/reduction.js";
 import { times as multiplied } from "../reduce/orthonormal-set.js";
 import type { Stepping } from "../reduce/projection/data.js";
@@ -95,6 +96,8 @@ async function build(problem: Problem, discretization: Discretization, options: 
   const isTwoGrid = problem.nonlinear.method === "two-grid" && model.nonlinear;
   const target = isTwoGrid ? twoGridTarget(problem, discretization, plain, plan) : plain;
   const { subject, extras } = await subjectOf(problem, target, { ...options, tolerance }, { times: plan.times, pause });
+  const { journal = new Journal() } = options;
+  journal.watch(subject.library.fields.map(({ compressor }) => compressor.set));
   const { answering, richer, embedding, floors, bound, runs } = await searchModel({
     subject,
     stepping,
@@ -105,7 +108,10 @@ async function build(problem: Problem, discretization: Discretization, options: 
     window,
     extras,
     ...samplesOf(problem, options, times.length === 1),
-    solve: (parameters) => subject.library.take(parameters, (see) => target.run(parameters, see, pause)),
+    solve: (parameters) =>
+      journal.piece(["run", parameters], () =>
+        subject.library.take(parameters, (see) => target.run(parameters, see, pause)),
+      ),
     pace,
   });
   const modes = answering.model.size;

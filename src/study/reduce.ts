@@ -2,6 +2,7 @@ import type { Problem } from "../equation/problem.js";
 import { nativeKernels } from "../linalg/reduced-kernels.js";
 import { type Model, refuseFlow } from "../model/model.js";
 import { bindParameters } from "../model/parameters.js";
+import { Journal } from "../reduce/journal.js";
 import { checkOptions, isFrozen, type ReduceOptions } from "../reduce/offline/reduction.js";
 import type { Runs } from "../reduce/offline/snapshots.js";
 import { firstOrder } from "../reduce/online/first-order.js";
@@ -13,6 +14,7 @@ import { projection } from "../reduce/projection/family.js";
 import { ReducedModel } from "../reduce/reduced-model.js";
 import { discretize } from "../space/discretize/index.js";
 import { InputError } from "../support/errors.js";
+import type { Checkpoint } from "../support/keeper.js";
 import { suggest } from "../support/suggest.js";
 import { checkWellPosed, explained } from "./plan.js";
 import { isTaken } from "./reduce-projection.js";
@@ -53,11 +55,23 @@ export function withOpenSignals(problem: Problem, signals: readonly string[]): P
 }
 
 /** Builds a reduced model over the ranges of the problem's parameters. Options override the problem's `reduce`. */
-export async function reduce(problem: Problem, options: ReduceOptions = {}, runsOf?: RunsOf): Promise<ReducedModel> {
+export async function reduce(
+  problem: Problem,
+  options: ReduceOptions = {},
+  runsOf?: RunsOf,
+  checkpoint?: Checkpoint,
+): Promise<ReducedModel> {
   const start = performance.now();
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const settings: ReduceOptions = { ...problem.reduce, ...Object.fromEntries(given), runs: runsOf?.(problem) };
   checkOptions(settings);
+  if (checkpoint) {
+    settings.journal = new Journal(checkpoint);
+    settings.onProgress = (progress) => {
+      options.onProgress?.(progress);
+      settings.journal?.offer();
+    };
+  }
   if (isFrozen(settings)) settings.method = "pod";
   try {
     checkWellPosed(problem, bindParameters(problem.parameters));
@@ -82,6 +96,7 @@ export async function reduce(problem: Problem, options: ReduceOptions = {}, runs
     const offlineSeconds = (performance.now() - start) / 1000;
     return new ReducedModel({ ...data, title, fingerprint, warnings, offlineSeconds }, nativeKernels, signalRewrite);
   } catch (error) {
+    if (options.signal?.aborted) settings.journal?.offer();
     throw explained(error, problem);
   }
 }

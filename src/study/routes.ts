@@ -10,9 +10,13 @@ import { twoGrid } from "./two-grid/index.js";
 const ROUTES: readonly Route[] = [twoGrid, richardson, frequencyPod, accelerated, coarseStart];
 
 export function statesOf(journey: Journey): Iterable<State> | AsyncIterable<State> {
+  const { keeper, ...run } = journey.run;
   for (const route of ROUTES) {
-    const states = route(journey);
-    if (states) return states;
+    const states = route({ ...journey, run });
+    if (!states) continue;
+    keeper?.forgo();
+    return states;
   }
+  if (journey.scheme.isStepless) keeper?.forgo();
   return journey.scheme.states(journey.discretization.model, journey.run);
 }

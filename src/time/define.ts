@@ -1,5 +1,6 @@
 import { type Model, type Trait, timeOrder, traitObjection } from "../model/model.js";
 import { InputError } from "../support/errors.js";
+import { keepPart } from "../support/keeper.js";
 import type { OptionSpecs, OptionValues } from "../support/options.js";
 import { denseOutput } from "./dense-output.js";
 import type { Run, Scheme, State } from "./scheme.js";
@@ -52,9 +53,12 @@ function* states(definition: Definition, model: Model, run: Run): Generator<Stat
     else {
       stepper = definition.stepper?.(system);
       if (!stepper) throw new Error(`the scheme ${name} has neither a stepper nor a march`);
+      // A step may begin with the matrices that the last one left.
+      const saved = keepPart(run.keeper, "matrices", () => ({ arrays: [[system.time]] }));
+      if (saved) system.moveTo(saved.arrays[0][0]);
       steps = run.tolerance
         ? controlledStates(system, stepper, { tolerance: run.tolerance, accuracy, longest })
-        : statesAt(stepper, run.times);
+        : statesAt(stepper, run.times, run.keeper);
     }
     yield* run.points ? denseOutput(system, steps, run.points, accuracy) : steps;
   } finally {

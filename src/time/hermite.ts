@@ -90,7 +90,7 @@ function hermiteStepper(system: System): Stepper {
   const unknowns = new Float64Array(WIDTH * size * Math.max(1, steps.length));
   const block = (index: number): Float64Array => unknowns.subarray(index * size, (index + 1) * size);
   const mixed = new Float64Array(size);
-  let element = 0;
+  const element = new Float64Array(1);
 
   /** The initial data are natural conditions. Equations are scaled by the first step. */
   const startFromState = (firstStep: number): void => {
@@ -119,7 +119,7 @@ function hermiteStepper(system: System): Stepper {
     for (let order = 0; order <= 2; order++) {
       mixed.fill(0);
       for (const [point, weight] of GAUSS.weights.entries()) {
-        addScaled(mixed, weight * adjointFactors(shape, point, h)[order], block(WIDTH * element + 2 + point));
+        addScaled(mixed, weight * adjointFactors(shape, point, h)[order], block(WIDTH * element[0] + 2 + point));
       }
       system.apply(order, mixed, target, scale);
     }
@@ -127,9 +127,9 @@ function hermiteStepper(system: System): Stepper {
 
   return {
     state: { values, velocity },
-    memory: [values, velocity],
+    memory: [values, velocity, ...(isWhole ? [element, unknowns] : [])],
     advance(from, to, h) {
-      if (isWhole && element === 0) solveWhole();
+      if (isWhole && element[0] === 0) solveWhole();
       const moments = momentsOver(from, to, h);
       if (!isWhole) {
         startFromState(h);
@@ -145,7 +145,7 @@ function hermiteStepper(system: System): Stepper {
       mass.solve(v);
       system.prescribe(to, 0, values);
       system.prescribe(to, 1, velocity);
-      if (isWhole) element++;
+      if (isWhole) element[0]++;
     },
     dispose() {
       mass.dispose();

@@ -2,6 +2,7 @@ import { TIME } from "../expression/tree.js";
 import { hasTermsInRow, type Matrix } from "../linalg/matrix.js";
 import type { Model } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
+import { keepInPlace, STEPS } from "../support/keeper.js";
 import { defineScheme } from "./define.js";
 import { isEven, stepLength } from "./grid.js";
 import { StepSolver } from "./nonlinear/step.js";
@@ -34,7 +35,8 @@ function* states(model: Model, run: Run): Generator<State, void> {
   const { times, parameters, solver: options, log } = run;
   const { algebra, size } = model;
   const values = initialState(model, parameters);
-  yield { time: times[0], values };
+  const taken = new Float64Array(1);
+  if (!keepInPlace(run.keeper, STEPS, () => [taken, values])) yield { time: times[0], values };
   const implicit = partOf(model, false);
   const [implicitAt, explicitAt] = [termsAt(implicit, parameters), termsAt(partOf(model, true), parameters)];
   const [addLoad, addPrescribed] = [sourceAdder(model.load, parameters), sourceAdder(model.prescribed, parameters)];
@@ -51,7 +53,7 @@ function* states(model: Model, run: Run): Generator<State, void> {
   const known = others ? [values.slice(), values.slice()] : [];
   let constraints: number[] | undefined;
   try {
-    for (let n = 0; n + 1 < times.length; n++) {
+    for (let n = taken[0]; n + 1 < times.length; n++) {
       const [time, terms] = [times[n + 1], implicitAt(times[n + 1])];
       const factors = [1, 1 / stepLength(times, n)];
       addLoad(times[n], right.fill(0));
@@ -78,6 +80,7 @@ function* states(model: Model, run: Run): Generator<State, void> {
         if (!right.every(Number.isFinite)) throw blowUp(time);
         free.set(right);
       }
+      taken[0] = n + 1;
       yield { time, values };
     }
   } finally {

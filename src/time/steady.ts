@@ -1,5 +1,6 @@
 import { stateSize, traitObjection } from "../model/model.js";
 import { sourceAdder } from "../model/source.js";
+import { keepInPlace, STEPS } from "../support/keeper.js";
 import { SteadySolver } from "./nonlinear/steady.js";
 import type { Scheme } from "./scheme.js";
 import { SolverCache } from "./solver-cache.js";
@@ -22,8 +23,10 @@ export const steady: Scheme = {
     const nonlinear = model.nonlinear && new SteadySolver(model, model.nonlinear, run);
     const right = new Float64Array(size);
     const [free, prescribed] = [values.subarray(0, size), values.subarray(size)];
+    const solved = new Float64Array(1);
     try {
-      for (const time of times) {
+      if (times.length > 1) keepInPlace(run.keeper, STEPS, () => [solved, values]);
+      for (const time of times.subarray(solved[0])) {
         const terms = weighted(time);
         addLoad(time, right.fill(0));
         addPrescribed(time, prescribed.fill(0));
@@ -37,6 +40,7 @@ export const steady: Scheme = {
           free.set(right);
         }
         if (!free.every(Number.isFinite)) throw blowUp(time);
+        solved[0]++;
         yield { time, values };
       }
     } finally {

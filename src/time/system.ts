@@ -37,7 +37,8 @@ export class System {
   private readonly prescribed: Float64Array;
   private readonly solvers: SolverCache;
   private terms: WeightedTerm[];
-  private time = 0;
+  /** The time of its matrices, which only `moveTo` changes. */
+  time = 0;
   private linearized?: System;
 
   constructor(

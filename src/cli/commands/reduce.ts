@@ -1,11 +1,13 @@
 import { Option } from "commander";
+import type { ReducedModel } from "../../reduce/reduced-model.js";
 import type { RunsOf } from "../../study/reduce.js";
 import type { RunControl } from "../../support/progress.js";
+import { type CheckpointFlags, checkpointOptions, Interruption } from "../checkpoint.js";
 import { type CommandSpec, setOption } from "../command.js";
 import { cancelTasks, type PlacementFlags, placementOptions, slurmOptionsOf } from "../placement.js";
 import { counted, digits, duration, errorWord, paragraphs, table } from "../text.js";
 
-interface ReduceFlags extends PlacementFlags {
+interface ReduceFlags extends PlacementFlags, CheckpointFlags {
   out: string;
   fields: boolean;
   signal?: string[];
@@ -40,6 +42,7 @@ export const reduceCommand: CommandSpec<ReduceFlags> = {
     new Option("--no-fields", "leave out the basis and the mesh: a far smaller file, with outputs only"),
     ...placementOptions(),
     new Option("--folder <folder>", "keep the full runs here (default on Slurm: the model's name and .runs)"),
+    ...checkpointOptions("the model's name and .checkpoint"),
   ],
   examples: [
     "reduce ring.yaml --out ring.rom",
@@ -48,21 +51,42 @@ export const reduceCommand: CommandSpec<ReduceFlags> = {
   ],
   async run([file], flags, control) {
     if (flags.cancel) return cancelTasks(folderOf(flags));
-    const [{ loadWithSettings }, { reduce }, { checkNotAnInput, PendingFile, writeWhole }, { modelPlace }] =
-      await Promise.all([
-        import("../load-problem.js"),
-        import("../../study/reduce.js"),
-        import("../../io/files.js"),
-        import("../model-folder.js"),
-      ]);
+    const [
+      { loadWithSettings },
+      { reduce },
+      { checkNotAnInput, PendingFile, writeWhole },
+      { modelPlace },
+      { CheckpointFile },
+    ] = await Promise.all([
+      import("../load-problem.js"),
+      import("../../study/reduce.js"),
+      import("../../io/files.js"),
+      import("../model-folder.js"),
+      import("../../io/checkpoint.js"),
+    ]);
     const problem = await loadWithSettings(file, flags);
     const place = modelPlace(flags.out, file, problem);
     checkNotAnInput(place.path, problem.files);
     new PendingFile(place.path).discard();
-    const options = { ...control, fields: flags.fields, signals: flags.signal };
-    const model = await reduce(problem, options, await batchRuns(flags, control));
+    const runs = await batchRuns(flags, control);
+    // A batch keeps its runs itself.
+    const interruption = new Interruption(
+      flags,
+      runs && !flags.resume && flags.checkpointEvery === undefined ? undefined : `${place.path}.checkpoint`,
+    );
+    const options = { ...control, signal: interruption.signal, fields: flags.fields, signals: flags.signal };
+    const checkpoint = interruption.options && new CheckpointFile("reduce", problem, options, interruption.options);
+    let model: ReducedModel;
+    try {
+      model = await reduce(problem, options, runs, checkpoint);
+    } catch (error) {
+      return interruption.report(error, checkpoint?.isSaved);
+    } finally {
+      interruption.release();
+    }
     const bytes = model.toBytes();
     writeWhole(place.path, bytes);
+    checkpoint?.remove();
     const report = await place.report?.(model, control);
     const { unknowns, modes, certifyingModes, bound, certified, tolerance, parameters, warnings, offlineSeconds } =
       model;

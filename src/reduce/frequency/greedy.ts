@@ -5,6 +5,7 @@ import { product } from "../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, fromColumns } from "../../linalg/matrix.js";
 import { nativeAlgebra } from "../../linalg/native-algebra.js";
 import type { pacer } from "../../support/progress.js";
+import { Journal } from "../journal.js";
 import { identity } from "../offline/projection.js";
 import { inner, OrthonormalSet, sideBySide, times } from "../orthonormal-set.js";
 import { pod } from "../pod.js";
@@ -51,6 +52,7 @@ export class Greedy implements Trial {
     private readonly pace: ReturnType<typeof pacer>,
     private readonly most: number,
     private readonly isTwoLevel: boolean,
+    private readonly journal = new Journal(),
   ) {
     const { product, model } = full.parts;
     const { energy } = full.norms;
@@ -59,6 +61,7 @@ export class Greedy implements Trial {
     const seed = times(product, denseMatrix(model.size, 1, new Float64Array(model.size).fill(1)));
     energy.solver.solve(seed.values);
     this.set.appendRelative(seed, NEGLIGIBLE);
+    journal.watch([this.set]);
     this.projected = full.project(this.set.members());
   }
 
@@ -131,12 +134,16 @@ export class Greedy implements Trial {
       open = failing.length > 0 ? failing.map(({ setting }) => setting) : all;
       if (failing.length === 0) continue;
       before = this.modes;
-      if (this.isTwoLevel) this.takeLeadingModes(failing[0].setting);
+      const pointOf = (setting: Setting): Bindings => points[all.indexOf(setting)];
+      const [{ setting: worst }] = failing;
+      if (this.isTwoLevel) await this.journal.piece(["cycle", pointOf(worst)], () => this.takeLeadingModes(worst));
       // Neighbours in the ranking tend to be neighbours in the ranges, so the choice is spread over it.
       const count = this.isTwoLevel ? 0 : Math.min(failing.length, Math.ceil(before / MODES_PER_SNAPSHOT));
       for (let k = 0; k < count && !this.isFull; k++) {
         const { setting, block, node } = failing[Math.floor((k * failing.length) / (2 * count - 1))];
-        this.take(this.full.solve(setting, block, [node]));
+        await this.journal.piece(["node", pointOf(setting), block, node], () =>
+          this.take(this.full.solve(setting, block, [node])),
+        );
       }
       this.projected = this.full.project(this.set.members());
     }
@@ -149,7 +156,12 @@ export class Greedy implements Trial {
       for (const [block, { nodes }] of setting.blocks.entries()) {
         const indices = [...nodes.keys()];
         for (let k = 0; k < nodes.length && !this.isFull; k += NODES_AT_ONCE) {
-          this.take(this.full.solve(setting, block, indices.slice(k, k + NODES_AT_ONCE)), Math.max(NEGLIGIBLE, share));
+          await this.journal.piece(["nodes", point, block, k], () =>
+            this.take(
+              this.full.solve(setting, block, indices.slice(k, k + NODES_AT_ONCE)),
+              Math.max(NEGLIGIBLE, share),
+            ),
+          );
           await this.pace({ stage: "solving at the samples", done, total: points.length });
         }
       }

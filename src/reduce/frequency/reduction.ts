@@ -124,7 +124,7 @@ export async function reduceOverFrequency(
   );
   try {
     const most = options.modes === undefined ? MOST_MODES : 2 * cap + 20;
-    const greedy = new Greedy(full, transforms, pace, most, method === "two-level");
+    const greedy = new Greedy(full, transforms, pace, most, method === "two-level", options.journal);
     const target = CERTIFYING_SHARE * tolerance;
     const train = (windows: readonly Window[]): Promise<void> =>
       method === "pod" ? greedy.absorb(windows, points, target / 100) : greedy.grow(windows, points, target);

@@ -3,6 +3,7 @@ import type { Parameter } from "../../model/parameters.js";
 import type { Discretization } from "../../space/discretization.js";
 import { InputError } from "../../support/errors.js";
 import { pacer, type RunControl } from "../../support/progress.js";
+import { Journal } from "../journal.js";
 import type { Inputs } from "../online/data.js";
 import { NOT_PROVED } from "../online/engine.js";
 import type { ModelData } from "../online/family.js";
@@ -50,6 +51,8 @@ export interface ReduceOptions extends RunControl, SnapshotOptions {
   signals?: readonly string[];
   /** @internal Where the full runs of `pod` come from, if they are not made here. */
   runs?: Runs;
+  /** @internal Keeps the costly pieces for checkpoints. */
+  journal?: Journal;
 }
 
 export type Built = Omit<ModelData, "title" | "fingerprint" | "offlineSeconds">;
@@ -156,7 +159,8 @@ export async function reduceModel(
   const norms = new Norms(full, weights);
   try {
     const stability = { ...norms.stability, isProved: norms.stability.isProved && !isInterpolated(full) };
-    const training = { schedule, stability, forcingAt, points, fresh, pace };
+    const { journal = new Journal() } = options;
+    const training = { schedule, stability, forcingAt, points, fresh, pace, journal };
     const most = mostModes(options);
     const basis = new OrthonormalSet(model.size, full.product);
     let ordering: Ordering | undefined;
@@ -165,6 +169,7 @@ export async function reduceModel(
       const snapshots = await snapshotModes(full, norms.energy.matrix, training, { ...options, tolerance, most });
       ordering = fillInOrder(fieldBasis, snapshots, [full.initial]);
     } else basis.appendRelative(full.initial, INDEPENDENT);
+    if (!ordering) journal.watch([basis]);
     const subspace = new Subspace(full, norms, basis);
     const search = async (target: number, retries = MOST_RETRIES): Promise<Compressed> => {
       if (ordering) return compress(subspace, training, { tolerance, target, cap, ordering });

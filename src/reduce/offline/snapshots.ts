@@ -6,6 +6,7 @@ import type { Discretization } from "../../space/discretization.js";
 import { secondFieldOf } from "../../space/mixed/second-field.js";
 import { InputError } from "../../support/errors.js";
 import { schemeNamed } from "../../time/schemes.js";
+import type { Journal } from "../journal.js";
 import type { Inputs } from "../online/data.js";
 import { type OrthonormalSet, sideBySide } from "../orthonormal-set.js";
 import type { Pod } from "../pod.js";
@@ -114,7 +115,7 @@ export async function snapshotModes(
   full: FullParts & { inputs: Pick<Inputs, "times" | "scheme"> },
   energy: SparseMatrix,
   { points, pace }: Pick<Training, "points" | "pace">,
-  options: SnapshotOptions & { tolerance: number; most: number; runs?: Runs },
+  options: SnapshotOptions & { tolerance: number; most: number; runs?: Runs; journal?: Journal },
 ): Promise<SnapshotModes> {
   const { model } = full;
   const { times, scheme } = full.inputs;
@@ -130,11 +131,22 @@ export async function snapshotModes(
     for (const parameters of options.runs ? [] : points)
       yield schemeNamed(scheme.name).states(model, { ...run, parameters });
   }
-  let done = 0;
+  // Snapshots are numbered through all the runs. A resumed run has those before `next` already.
+  let [done, next] = [0, 0];
+  const saved = options.journal?.keeper?.keep("snapshots", () => ({ arrays: [[next], ...pod.describe()] }));
+  if (saved) {
+    next = saved.arrays[0][0];
+    pod.restore(saved.arrays.slice(1));
+  }
   for await (const states of runs()) {
+    const first = done * (last + 1);
     let step = 0;
-    for (const { values } of states) {
-      if (weights.has(step)) pod.add(values.subarray(0, model.size), weights.get(step));
+    for (const { values } of first + last < next ? [] : states) {
+      if (weights.has(step) && first + step >= next) {
+        pod.add(values.subarray(0, model.size), weights.get(step));
+        next = first + step + 1;
+        options.journal?.advance();
+      }
       if (step++ === last) break;
       await pace({ stage: "taking snapshots", done, total: points.length });
     }

@@ -2,6 +2,7 @@ import type { Bindings } from "../../expression/compile.js";
 import { column, denseMatrix } from "../../linalg/matrix.js";
 import type { Progress } from "../../support/progress.js";
 import { schemeNamed } from "../../time/schemes.js";
+import type { Journal } from "../journal.js";
 import { type Certifier, relativeError } from "../online/certifier.js";
 import type { Stability } from "../online/data.js";
 import type { Forcing, Schedule } from "../online/schedule.js";
@@ -19,6 +20,8 @@ export interface Training {
   /** New parameters to validate on. */
   readonly fresh: () => Bindings[];
   readonly pace: (progress: Progress) => Promise<void>;
+  /** It watches the basis. */
+  readonly journal: Journal;
 }
 
 export const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
@@ -57,8 +60,12 @@ export async function growGreedily(
       }
       if (worst.bound > target) {
         await pace({ ...progress, detail: `bound ${worst.bound.toPrecision(2)}` });
-        const [{ certifier, forcing }] = scan.run([worst.point]);
-        if (enrichment.extend(certifier, forcing) === 0) return;
+        const added = await training.journal.piece(["trial", worst.point], () => {
+          const [{ certifier, forcing }] = scan.run([worst.point]);
+          return enrichment.extend(certifier, forcing);
+        });
+        if (added === 0) return;
+        subspace.update();
         continue;
       }
       const failures = [];
@@ -104,12 +111,14 @@ export async function growFromSnapshots(
         block.values.fill(0);
         filled = 0;
       };
-      for (const { values } of schemeNamed(inputs.scheme.name).states(model, run)) {
-        column(block, filled++).set(values.subarray(0, model.size));
-        if (filled === block.columns) absorb();
-        await training.pace({ stage: "taking snapshots", done, total: points.length });
-      }
-      if (filled > 0) absorb();
+      await training.journal.piece(["run", parameters, target, sweep], async () => {
+        for (const { values } of schemeNamed(inputs.scheme.name).states(model, run)) {
+          column(block, filled++).set(values.subarray(0, model.size));
+          if (filled === block.columns) absorb();
+          await training.pace({ stage: "taking snapshots", done, total: points.length });
+        }
+        if (filled > 0) absorb();
+      });
       subspace.update();
       const [{ certifier }] = new Scan(subspace.projection, training).run([parameters]);
       if (shortfall(certifier) <= target) break;

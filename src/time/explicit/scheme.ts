@@ -1,5 +1,6 @@
 import { type Model, timeOperatorsOf, traitsOf } from "../../model/model.js";
 import { InputError } from "../../support/errors.js";
+import { keepInPlace, STEPS } from "../../support/keeper.js";
 import type { OptionSpecs } from "../../support/options.js";
 import { type Definition, defineScheme } from "../define.js";
 import { isSameStep } from "../grid.js";
@@ -76,6 +77,8 @@ export function* statesTogether(
   variant: Variant,
   runs: readonly PacedRun[],
   levels: Int32Array,
+  /** For a resumed run: how many of the levels are behind it. */
+  served = 0,
 ): Generator<Omit<State, "time">[], void> {
   const scheme = defineScheme({ ...definitionOf(variant), stepper: stepwise });
   const sweeps: { sweep: Sweep; pace: number }[] = [];
@@ -86,17 +89,18 @@ export function* statesTogether(
       if (sweep) {
         // The longest run comes last, and should be the first to get a core.
         sweeps.unshift({ sweep, pace });
+        keepInPlace(run.keeper, STEPS, () => sweep.memory);
         return () => sweep.state;
       }
       const stream = scheme.states(model, { ...run, points: undefined });
       streams.push(stream);
-      let [reached, state] = [0, stream.next().value as State];
+      let [reached, state] = [served > 0 ? pace * levels[served - 1] + 1 : 0, stream.next().value as State];
       return (level) => {
         for (; reached < pace * level; reached++) state = stream.next().value as State;
         return state;
       };
     });
-    for (const level of levels) {
+    for (const level of levels.subarray(served)) {
       if (level > 0) Sweep.moveTogether(sweeps, level);
       yield readers.map((read) => read(level));
     }
@@ -127,9 +131,10 @@ export function centralScheme(variant: Variant): CentralScheme {
     const { points } = run;
     const levels = points && reportedLevels(run);
     if (!points || !levels) return yield* onGivenSteps.states(model, run);
-    let k = 0;
-    for (const [state] of statesTogether(variant, [{ model, run, pace: 1 }], levels))
-      yield { ...state, time: points[k++] };
+    const served = new Float64Array(1);
+    keepInPlace(run.keeper, "levels", () => [served]);
+    for (const [state] of statesTogether(variant, [{ model, run, pace: 1 }], levels, served[0]))
+      yield { ...state, time: points[served[0]++] };
   }
 
   return {

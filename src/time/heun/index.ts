@@ -147,7 +147,7 @@ export const heun: Scheme = defineScheme({
     const stepper = new HeunStepper(system);
     try {
       checkStep(system, stepper.parts, stepper.levels);
-      yield* statesAt(stepper, run.times);
+      yield* statesAt(stepper, run.times, run.keeper);
     } finally {
       stepper.dispose();
       system.dispose();

@@ -5,6 +5,7 @@ import type { DenseMatrix } from "../../../linalg/matrix.js";
 import { measurementOrder } from "../../../model/outputs.js";
 import type { Discretization } from "../../../space/discretization.js";
 import { pacer } from "../../../support/progress.js";
+import { Journal } from "../../journal.js";
 import type { Inputs, ReducedMeasurement } from "../../online/data.js";
 import { WaveCertifier } from "../../online/waves/certifier.js";
 import { WAVES_NOT_PROVED } from "../../online/waves/engine.js";
@@ -61,7 +62,7 @@ export async function reduceWaves(
   options: ReduceOptions,
 ): Promise<Built> {
   const { model } = discretization;
-  const { tolerance = 1e-4, method = "greedy", modes: cap = MOST_MODES } = options;
+  const { tolerance = 1e-4, method = "greedy", modes: cap = MOST_MODES, journal = new Journal() } = options;
   const pace = pacer(options);
   await pace({ stage: "bounding the terms", done: 0 });
   // The errors of the data add up from step to step in this bound.
@@ -90,7 +91,7 @@ export async function reduceWaves(
     const training = { points, fresh, pace, runner };
     const order = async (): Promise<OrderedModes> => {
       if (!isFrozen(options)) {
-        const runAt = await grow(subspace, training, { tolerance, isGreedy: method === "greedy", most });
+        const runAt = await grow(subspace, training, { tolerance, isGreedy: method === "greedy", most, journal });
         return orderedByRuns(subspace, runAt, training);
       }
       const spaces = spacesOf(discretization, options);

@@ -4,6 +4,7 @@ import { svd } from "../../../linalg/dense/orthogonal.js";
 import { product } from "../../../linalg/dense/products.js";
 import { column, type DenseMatrix, denseMatrix, type SparseMatrix } from "../../../linalg/matrix.js";
 import { tallTriangle } from "../../../linalg/reduced-kernels.js";
+import type { Journal } from "../../journal.js";
 import { relativeError } from "../../online/certifier.js";
 import type { WaveCertifier } from "../../online/waves/certifier.js";
 import { OrthonormalSet } from "../../orthonormal-set.js";
@@ -39,9 +40,20 @@ const shortfall = ({ errors, sizes }: WaveCertifier): number => relativeError(la
 export async function grow(
   subspace: WaveSubspace,
   { points, fresh, pace, runner }: WaveTraining,
-  { tolerance, isGreedy, most }: { tolerance: number; isGreedy: boolean; most: number },
+  { tolerance, isGreedy, most, journal }: { tolerance: number; isGreedy: boolean; most: number; journal: Journal },
 ): Promise<(point: Bindings) => WaveCertifier> {
-  const { set } = subspace.basis;
+  const { set, fields } = subspace.basis;
+  journal.watch([...new Set([set, subspace.joint])]);
+  /** A piece of the journal, which tells the fields of its modes too. */
+  const piece = async <Result>(label: unknown, work: () => Result | Promise<Result>): Promise<Result> => {
+    const start = fields.length;
+    const { result, added } = await journal.piece(label, async () => ({
+      result: await work(),
+      added: fields.slice(start),
+    }));
+    fields.splice(start, added.length, ...added);
+    return result;
+  };
   let runAt = runner(subspace.system());
   let [target, fraction] = [SEARCH_SHARE * tolerance, Math.max(FINEST, tolerance / 1000)];
   const pause = (): Promise<void> => pace({ stage: "adding modes", done: set.count });
@@ -51,7 +63,9 @@ export async function grow(
   const meetsByTrials = async (point: Bindings): Promise<boolean> => {
     let certifier = runAt(point);
     for (let stalls = 0, best = shortfall(certifier); stalls < 2 && set.count < most; ) {
-      const isTruncated = enrichByTrial(subspace, certifier, point, fraction);
+      const isTruncated = await piece(["trial", point, fraction], () =>
+        enrichByTrial(subspace, certifier, point, fraction),
+      );
       runAt = runner(subspace.system());
       certifier = runAt(point);
       const bound = shortfall(certifier);
@@ -67,7 +81,7 @@ export async function grow(
   const enrich = async (point: Bindings): Promise<void> => {
     if (takesTrials && (await meetsByTrials(point))) return;
     for (let last = Number.POSITIVE_INFINITY; set.count < most; ) {
-      await subspace.absorbRun(point, fraction, most, pause);
+      await piece(["run", point, fraction], () => subspace.absorbRun(point, fraction, most, pause));
       runAt = runner(subspace.system());
       const bound = shortfall(runAt(point));
       if (bound <= target / 2) return;

@@ -67,7 +67,7 @@ export class WaveSubspace {
   readonly basis: FieldBasis;
   readonly pinned: number;
   /** Combinations of whole snapshots, which keep a constraint between the fields. */
-  private readonly joint: OrthonormalSet;
+  readonly joint: OrthonormalSet;
   readonly parts: ResidualParts;
 
   constructor(
