@@ -79,12 +79,12 @@ const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(
   (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
 );
 writeFileSync("dist/cli/bundle.js", escaped);
-// If the query fails, as it does before the addon is built, the cache merely holds less.
-spawnSync(process.execPath, [
-  "scripts/write-code-cache.cjs",
-  "query",
-  "test/fixtures/models/rod-version-1.rom",
-  "--json",
-]);
+// If a run fails, as it does before the addon is built, the cache merely holds less.
+for (const run of [
+  ["query", "test/fixtures/models/rod-version-1.rom"],
+  ["solve", "examples/ring.yaml", "--set", "time.steps=4"],
+  ["solve", "examples/heated-cavity.yaml", "--set", "domain.cells=6", "--set", "Ra=1e3"],
+])
+  spawnSync(process.execPath, ["scripts/write-code-cache.cjs", ...run, "--json"]);
 copyFileSync("scripts/launcher.cjs", "dist/cli/main.cjs");
 chmodSync("dist/cli/main.cjs", 0o755);

@@ -6,7 +6,8 @@ const { pathToFileURL } = require("node:url");
 const { Script } = require("node:vm");
 
 const filename = join(__dirname, "bundle.js");
-const cachedData = readFileSync(join(__dirname, "bundle.cache"));
+// A solve runs twice as much code, which the other commands should not have to read.
+const cachedData = readFileSync(join(__dirname, process.argv[2] === "solve" ? "solve.cache" : "query.cache"));
 new Script(readFileSync(filename, "latin1"), { filename, cachedData }).runInThisContext()(
   require,
   pathToFileURL(filename).href,

@@ -6,7 +6,12 @@ import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { defineProblem, loadProblem, solve } from "../src/index.js";
 
-const pages = ["README.md", ...readdirSync("docs").map((page) => `docs/${page}`)];
+const pages = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((page) => page.endsWith(".md"))
+    .map((page) => `docs/${page}`),
+];
 const blocks = (language) =>
   pages.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(

@@ -80,10 +80,14 @@ describe("imex-euler", () => {
     );
   });
 
-  test("is refused without a domain, and by the reductor", async () => {
+  test("is refused without a domain", async () => {
     await expect(run({ equation: "dt(u) = -u", time: { end: 1, steps: 2, scheme: "imex-euler" } })).rejects.toThrow(
       /needs a domain/,
     );
-    await expect(reduce(await example("groundwater"))).rejects.toThrow(/no error bound is known/);
+  });
+
+  test("reduces with an estimate, since no bound is known for it", async () => {
+    const model = await reduce(await example("groundwater", { "domain.cells": 4, "time.steps": 10 }));
+    expect(model.certified).toBe(false);
   });
 });
