@@ -20,6 +20,19 @@ const withoutUnused = {
   },
 };
 
+/**
+ * Leaves out what the other commands load, since a query's time is mostly that of reading its code.
+ * @type {import("esbuild").Plugin}
+ */
+const onlyQuery = {
+  name: "only-query",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ importer, kind, path }) =>
+      kind === "dynamic-import" && /cli.commands.(?!query\.ts$)/.test(importer) ? { path, external: true } : undefined,
+    );
+  },
+};
+
 rmSync("dist/cli", { recursive: true, force: true });
 /** @type {import("esbuild").BuildOptions} */
 const common = {
@@ -37,13 +50,23 @@ const common = {
   supported: { "dynamic-import": false },
   logLevel: "warning",
 };
-await build({
-  ...common,
-  entryPoints: ["src/cli/main.ts"],
-  outfile: "dist/cli/bundle.js",
-  banner: { js: '(function (require, moduleUrl) {"use strict";' },
-  footer: { js: "})" },
-});
+for (const [name, plugins] of Object.entries({ bundle: [withoutUnused], query: [withoutUnused, onlyQuery] })) {
+  const outfile = `dist/cli/${name}.js`;
+  await build({
+    ...common,
+    plugins,
+    entryPoints: ["src/cli/main.ts"],
+    outfile,
+    banner: { js: '(function (require, moduleUrl) {"use strict";' },
+    footer: { js: "})" },
+  });
+  // Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
+  const escaped = readFileSync(outfile, "utf8").replace(
+    /[\u0080-\uffff]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+  writeFileSync(outfile, escaped);
+}
 // Worker threads and Slurm's tasks start from a bundle too, for the command and the library alike.
 await build({
   ...common,
@@ -73,12 +96,6 @@ await build({
     },
   ],
 });
-// Regular expressions keep their characters, and a single one past ASCII would double the size of the source in memory.
-const escaped = readFileSync("dist/cli/bundle.js", "utf8").replace(
-  /[\u0080-\uffff]/g,
-  (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-);
-writeFileSync("dist/cli/bundle.js", escaped);
 // If a run fails, as it does before the addon is built, the cache merely holds less.
 for (const run of [
   ["query", "test/fixtures/models/rod-version-1.rom"],

@@ -5,9 +5,9 @@ const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { Script } = require("node:vm");
 
-const filename = join(__dirname, "bundle.js");
-// A solve runs twice as much code, which the other commands should not have to read.
-const cachedData = readFileSync(join(__dirname, process.argv[2] === "solve" ? "solve.cache" : "query.cache"));
+const name = process.argv[2] === "query" ? "query" : "bundle";
+const filename = join(__dirname, `${name}.js`);
+const cachedData = readFileSync(join(__dirname, `${name}.cache`));
 new Script(readFileSync(filename, "latin1"), { filename, cachedData }).runInThisContext()(
   require,
   pathToFileURL(filename).href,

@@ -5,8 +5,8 @@ import { isEven, stepLength } from "./grid.js";
 import { addScaled, type System, solverOptions } from "./system.js";
 import { isTimeInvariant } from "./terms.js";
 
-/** The error that a step may leave in its acceleration, relative to the largest so far. */
-const USUAL_TOLERANCE = 1e-11;
+/** The error that a step may leave in its acceleration, relative to the largest so far: that of iterative solves. */
+const USUAL_TOLERANCE = 1e-10;
 const MOST_PASSES = 6;
 
 /**
