@@ -6,6 +6,7 @@ import { product, vectorProduct } from "./dense/products.js";
 import { describeLibraries, type Libraries } from "./libraries.js";
 import { denseMatrix, type SparseMatrix } from "./matrix.js";
 import { nativeAlgebra } from "./native-algebra.js";
+import { largestMagnitude } from "./vector.js";
 
 export interface SelfCheck {
   readonly name: string;
@@ -171,10 +172,9 @@ function sparseComparisons(): Record<string, Comparison> {
 }
 
 function check(name: string, compare: Comparison): SelfCheck {
-  const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   try {
     const [found, expected] = compare();
-    const error = largest(expected.map((value, k) => value - found[k])) / largest(expected);
+    const error = largestMagnitude(expected.map((value, k) => value - found[k])) / largestMagnitude(expected);
     return { name, error, passed: error <= TOLERANCE };
   } catch (error) {
     return { name, error: Number.NaN, passed: false, failure: error instanceof Error ? error.message : String(error) };

@@ -1,4 +1,5 @@
 import type { Problem } from "../equation/problem.js";
+import { largestMagnitude } from "../linalg/vector.js";
 import type { Target } from "./paper.js";
 import { type Row, solve } from "./runs.js";
 
@@ -12,9 +13,6 @@ export function targetsFor(
 ): Record<string, Target | Target[]> {
   return Object.fromEntries(names.map((name, k) => [name, targetAt(k)]));
 }
-
-export const largest = (values: Float64Array): number =>
-  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** A computation that several cases share. */
 export function once<Value>(work: () => Promise<Value>): () => Promise<Value> {
@@ -43,7 +41,7 @@ export async function nodalHistory(
 export function gaps(
   full: ReadonlyMap<number, Float64Array>,
   otherAt: (step: number) => Float64Array,
-  norm = largest,
+  norm = largestMagnitude,
 ): { gap: number; lastGap: number } {
   let [gap, lastGap, size] = [0, 0, 0];
   for (const [step, state] of full) {

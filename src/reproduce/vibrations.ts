@@ -1,7 +1,8 @@
 import type { ProblemDefinition } from "../io/problem-file/schema.js";
+import { largestMagnitude } from "../linalg/vector.js";
 import { type Case, exact, recomputed, type Table } from "./paper.js";
 import { type Row, readTables, solveProblem } from "./runs.js";
-import { largest, named, once, targetsFor } from "./series.js";
+import { named, once, targetsFor } from "./series.js";
 
 type Time = NonNullable<ProblemDefinition["time"]>;
 
@@ -43,7 +44,10 @@ export function vibrationTable(vibration: Vibration): Table {
       async compute() {
         const [fine, u] = [await reference(), await run({ ...time, steps: count })];
         const exactAt = (i: number): number => fine[((i - (i % width)) * limit.steps) / count + (i % width)];
-        return { ...named(names, u.slice(-width)), "largest error": largest(u.map((value, i) => value - exactAt(i))) };
+        return {
+          ...named(names, u.slice(-width)),
+          "largest error": largestMagnitude(u.map((value, i) => value - exactAt(i))),
+        };
       },
     }));
   return {

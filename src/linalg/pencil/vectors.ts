@@ -1,5 +1,6 @@
 import { column, type DenseMatrix, denseMatrix, fromColumns, type Matrix, type SparseMatrix } from "../matrix.js";
 import { nativeAlgebra } from "../native-algebra.js";
+import { largestMagnitude } from "../vector.js";
 
 export interface Eigenpairs {
   readonly values: Float64Array;
@@ -55,7 +56,7 @@ export function normalized(pairs: Eigenpairs, mass: Matrix): Eigenpairs {
   if (pairs.values.length === 0) return pairs;
   for (const [k, square] of columnProducts(pairs.vectors, applied(mass, pairs.vectors)).entries()) {
     const vector = column(pairs.vectors, k);
-    const largest = vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+    const largest = largestMagnitude(vector);
     const factor =
       Math.sign(vector.find((entry) => Math.abs(entry) > 0.9 * largest) ?? 1) / Math.sqrt(Math.abs(square) || 1);
     for (let i = 0; i < vector.length; i++) vector[i] *= factor;

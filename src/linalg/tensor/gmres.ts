@@ -1,14 +1,14 @@
 import { columnRange } from "../dense/matrix.js";
 import { solveTriangular, vectorProduct } from "../dense/products.js";
 import { column, denseMatrix } from "../matrix.js";
+import { largestMagnitude } from "../vector.js";
 
 const MOST_ITERATIONS = 1000;
 /** The basis holds up to this many numbers, and between these many vectors. */
 const [MOST_NUMBERS, FEWEST_VECTORS, MOST_VECTORS] = [2 ** 25, 20, 250];
 
 export function norm(x: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
+  const largest = largestMagnitude(x);
   if (largest === 0) return 0;
   let sum = 0;
   for (let i = 0; i < x.length; i++) sum += (x[i] / largest) ** 2;

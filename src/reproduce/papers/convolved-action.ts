@@ -1,6 +1,7 @@
+import { largestMagnitude } from "../../linalg/vector.js";
 import { type Paper, published, recomputed, type Table } from "../paper.js";
 import { finalOutputs, type Row, readTables, solveExample, solveProblem } from "../runs.js";
-import { largest, named, targetsFor } from "../series.js";
+import { named, targetsFor } from "../series.js";
 import { vibrationsOf, vibrationTable } from "../vibrations.js";
 
 interface Data {
@@ -29,7 +30,7 @@ async function twinDistance(): Promise<Row> {
       .outputs.u;
   };
   const [branch, twin] = [await motion("maxwell(4*pi^2*u, 1/(0.2*pi))"), await motion("0.2*pi*dt(u) + 4*pi^2*u")];
-  return { distance: largest(branch.map((u, n) => u - twin[n])) };
+  return { distance: largestMagnitude(branch.map((u, n) => u - twin[n])) };
 }
 
 async function underBoth(run: (history: string) => ReturnType<typeof solveProblem>): Promise<Row> {

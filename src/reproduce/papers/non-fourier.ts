@@ -1,6 +1,7 @@
+import { largestMagnitude } from "../../linalg/vector.js";
 import { type Case, corrected, exact, type Paper, published, recomputed, type Table, type Target } from "../paper.js";
 import { example, finalOutputs, type Row, readTables, reduce, type Settings, solveExample } from "../runs.js";
-import { gaps, largest, named, nodalHistory, once, targetsFor } from "../series.js";
+import { gaps, named, nodalHistory, once, targetsFor } from "../series.js";
 
 /** Temperatures along the strip. `misprinted` is a published row that cannot be right. */
 interface Profile extends Partial<Record<"published" | "misprinted", number[]>> {
@@ -46,7 +47,7 @@ function squareCases({ steps, peakErrors, lastError }: Full["square"], reduced: 
       async compute() {
         const set = { "time.steps": count, exact: null, outputs: { error: "max(abs(T - known))" } };
         const { error } = (await solveExample("non-fourier-square", set)).outputs;
-        return { "at any time": largest(error), "at t = 1": error[count] };
+        return { "at any time": largestMagnitude(error), "at t = 1": error[count] };
       },
     }),
   );
@@ -59,7 +60,7 @@ function squareCases({ steps, peakErrors, lastError }: Full["square"], reduced: 
         const model = await reduce(await example("non-fourier-square"), { product, window: [0.001, 1], rank });
         const { mesh, fields } = model.fields().at(1000);
         return {
-          "at t = 1": largest(
+          "at t = 1": largestMagnitude(
             fields[0].values.map((T, i) => T - mesh.points[2 * i] ** 2 - mesh.points[2 * i + 1] ** 2),
           ),
         };

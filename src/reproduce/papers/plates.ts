@@ -1,7 +1,8 @@
+import { largestMagnitude } from "../../linalg/vector.js";
 import { modes } from "../../study/modes.js";
 import { corrected, type Paper, published, recomputed, type Table } from "../paper.js";
 import { example, type Row, readTables, type Settings, solveExample } from "../runs.js";
-import { largest, named, targetsFor } from "../series.js";
+import { named, targetsFor } from "../series.js";
 
 interface Released {
   frequency: number;
@@ -52,7 +53,7 @@ function releasedTable({ frequency, rows, amplitudeErrors, oneTermReason, threeT
         targets: { "error / amplitude": published(threeTermError, { factor: 2 }) },
         async compute() {
           const centre = await centreAt("plate-released", some, threeTerms);
-          return { "error / amplitude": largest(centre.map((w, k) => w - first[k].exact)) / 0.1 };
+          return { "error / amplitude": largestMagnitude(centre.map((w, k) => w - first[k].exact)) / 0.1 };
         },
       },
       ...amplitudeErrors.map((row) => ({

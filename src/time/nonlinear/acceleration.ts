@@ -1,6 +1,6 @@
+import { largestMagnitude } from "../../linalg/vector.js";
 import type { NonlinearTerms } from "../../model/nonlinear.js";
 import { addScaled, type System } from "../system.js";
-import { largest } from "./iteration.js";
 import { StepSolver } from "./step.js";
 
 /** An error in the acceleration matters no more once it moves the displacement by this much less than the tolerance. */
@@ -49,7 +49,7 @@ export class AccelerationSolver {
     });
     right.set(vector);
     const at = nodes.reduce((sum, [node, weight]) => sum + weight * node, 0);
-    const floor = (SMALL_SHARE * largest(known[0])) / step ** 2;
+    const floor = (SMALL_SHARE * largestMagnitude(known[0])) / step ** 2;
     const stages = [{ weight: 1, time: at, operands }];
     vector.fill(0);
     if (guess) addScaled(vector, 1, guess);

@@ -3,7 +3,7 @@
 // next step for as long as the factors are kept.
 import type { Algebra, SolverOptions } from "../../linalg/algebra.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import { dot } from "../../linalg/vector.js";
+import { dot, largestMagnitude } from "../../linalg/vector.js";
 import { type Linearization, StepError } from "../../model/nonlinear.js";
 import { SingularMatrixError } from "../../support/errors.js";
 import type { Run } from "../scheme.js";
@@ -43,12 +43,6 @@ const FACTORIZATION_COST = 10;
 /** The iterations that a step needs even with new factors. */
 const FEWEST_ITERATIONS = 3;
 const SHOWN_RESIDUALS = 6;
-
-export function largest(values: Float64Array, start = 0, end = values.length): number {
-  let size = 0;
-  for (let i = start; i < end; i++) size = Math.max(size, Math.abs(values[i]));
-  return size;
-}
 
 const norm = (values: Float64Array): number => Math.sqrt(dot(values, values));
 
@@ -94,15 +88,15 @@ export class Iteration {
     this.obstacle = undefined;
     this.evaluate(equations, x, residual);
     this.history.push(norm(residual));
-    if (largest(residual) === 0) return 0;
+    if (largestMagnitude(residual) === 0) return 0;
     let factor = this.factors.find(equations.key);
     if (factor && factor.surplus > FACTORIZATION_COST) factor = undefined;
     if (factor) this.correct(factor, residual, correction);
     for (let count = 1; count <= most; count++) {
       const isNew = !factor;
       factor ??= this.factorize(equations, x);
-      const scale = Math.max(largest(x), equations.floor ?? 0);
-      const isSmall = largest(correction) <= (isNew ? NOISE : 1e-3 * tolerance) * scale;
+      const scale = Math.max(largestMagnitude(x), equations.floor ?? 0);
+      const isSmall = largestMagnitude(correction) <= (isNew ? NOISE : 1e-3 * tolerance) * scale;
       let [fraction, contraction] = [1, this.attempt(equations, factor, x, 1)];
       if (isSmall && Number.isFinite(contraction) && !(contraction < (isNew ? 0.95 : 0.5))) {
         if (this.isSettled(equations, tolerance, 1, true)) return this.finish(x, count);
@@ -125,7 +119,7 @@ export class Iteration {
       x.set(trial);
       residual.set(trialResidual);
       correction.set(next);
-      const gap = (tolerance * Math.max(largest(x), equations.floor ?? 0)) / largest(next);
+      const gap = (tolerance * Math.max(largestMagnitude(x), equations.floor ?? 0)) / largestMagnitude(next);
       const left = Math.min(FACTORIZATION_COST, most - count - 1);
       if (fraction < 1 || contraction > 0.4 || contraction ** left > gap) factor = undefined;
     }
@@ -150,7 +144,7 @@ export class Iteration {
   private factorize(equations: Equations, x: Float64Array): Factor {
     this.counts.factorizations++;
     const matrix = equations.jacobian(x, this.linearization);
-    if (!Number.isFinite(largest(matrix.values) + this.history[0]))
+    if (!Number.isFinite(largestMagnitude(matrix.values) + this.history[0]))
       throw this.failure(equations, "the values overflow");
     try {
       const factor = this.factors.renew(equations.key, matrix);
@@ -174,9 +168,9 @@ export class Iteration {
       this.obstacle = error;
       return Number.POSITIVE_INFINITY;
     }
-    if (!Number.isFinite(largest(trialResidual))) return Number.POSITIVE_INFINITY;
+    if (!Number.isFinite(largestMagnitude(trialResidual))) return Number.POSITIVE_INFINITY;
     this.correct(factor, trialResidual, next);
-    const size = largest(correction);
+    const size = largestMagnitude(correction);
     if (size === 0) return 0;
     // Scaled, since the squares of a solution that has all but died out would underflow.
     let [after, before] = [0, 0];
@@ -195,14 +189,14 @@ export class Iteration {
     isStalled: boolean,
   ): boolean {
     const { correction, next, trial: x } = this.arrays;
-    const whole = Math.max(largest(x), floor);
+    const whole = Math.max(largestMagnitude(x), floor);
     return fieldStarts.every((start, field) => {
       const end = fieldStarts[field + 1];
-      const change = largest(next, start, end);
-      if (gain * change <= tolerance * Math.max(largest(x, start, end), floor, 1e-290)) return true;
+      const change = largestMagnitude(next.subarray(start, end));
+      if (gain * change <= tolerance * Math.max(largestMagnitude(x.subarray(start, end)), floor, 1e-290)) return true;
       // A field that is zero but for rounding stops shrinking far below the others.
       const isNegligible = change <= (isStalled ? NOISE : 1e-3 * tolerance) * whole;
-      return isNegligible && change >= 0.5 * largest(correction, start, end);
+      return isNegligible && change >= 0.5 * largestMagnitude(correction.subarray(start, end));
     });
   }
 

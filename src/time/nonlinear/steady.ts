@@ -1,10 +1,11 @@
 import type { Combination } from "../../linalg/algebra.js";
+import { largestMagnitude } from "../../linalg/vector.js";
 import type { Model } from "../../model/model.js";
 import { type NonlinearTerms, StepError } from "../../model/nonlinear.js";
 import { identityLike } from "../blocks.js";
 import type { Run } from "../scheme.js";
 import { combination, type WeightedTerm } from "../terms.js";
-import { type Equations, type Limits, largest } from "./iteration.js";
+import type { Equations, Limits } from "./iteration.js";
 import { StepSolver } from "./step.js";
 
 /** A guess that needs more damping than this is better left to continuation. */
@@ -53,7 +54,7 @@ export class SteadySolver {
     const ways = [
       () => this.succeeds(family(1), x, DIRECT),
       () => this.continuation(family, x),
-      () => this.pseudoTime(family, terms, x, largest(state)),
+      () => this.pseudoTime(family, terms, x, largestMagnitude(state)),
     ];
     for (const way of ways) {
       if (way()) return;
@@ -100,7 +101,7 @@ export class SteadySolver {
     let powers = fields.map(() => 0);
     for (let stage = 0; stage < MOST_STAGES && ratio > SMALLEST_RATIO; stage++) {
       const next = weight * ratio > 0.99 ? 1 : weight * ratio;
-      const [reached, sizes] = [x.slice(), fields.map((field) => largest(field))];
+      const [reached, sizes] = [x.slice(), fields.map((field) => largestMagnitude(field))];
       for (const [k, field] of fields.entries()) {
         const growth = (next / weight) ** powers[k];
         for (let i = 0; i < field.length; i++) field[i] *= growth;
@@ -112,7 +113,7 @@ export class SteadySolver {
       }
       if (next === 1) return this.succeeds(family(1), x, {});
       const powerOf = (field: Float64Array, k: number): number =>
-        Math.max(-1, Math.min(1, Math.log(largest(field) / sizes[k]) / Math.log(next / weight) || 0));
+        Math.max(-1, Math.min(1, Math.log(largestMagnitude(field) / sizes[k]) / Math.log(next / weight) || 0));
       [powers, weight, ratio] = [fields.map(powerOf), next, Math.min(LARGEST_RATIO, ratio ** 1.5)];
     }
     return false;
@@ -124,14 +125,14 @@ export class SteadySolver {
     const mass = rates.length > 0 ? rates : [{ weight: 1, matrix: identityLike(family(1).jacobian(x, "newton")) }];
     const residual = new Float64Array(x.length);
     family(1).residual(x, residual);
-    const inertia = Math.max(...mass.map(({ weight, matrix }) => Math.abs(weight) * largest(matrix.values)));
-    let step = (inertia * (scale || 1)) / largest(residual);
+    const inertia = Math.max(...mass.map(({ weight, matrix }) => Math.abs(weight) * largestMagnitude(matrix.values)));
+    let step = (inertia * (scale || 1)) / largestMagnitude(residual);
     for (let stage = 0; stage < MOST_STAGES; stage++) {
       const anchor = x.slice();
       const shift = mass.map(({ weight, matrix }) => ({ weight: weight / step, matrix }));
       const hasMoved = this.succeeds(family(1, { shift, anchor }), x, ON_THE_WAY);
       step *= hasMoved ? 2 : 1 / 4;
-      const isCalm = hasMoved && largest(anchor.map((value, i) => value - x[i])) <= 0.01 * largest(x);
+      const isCalm = hasMoved && largestMagnitude(anchor.map((value, i) => value - x[i])) <= 0.01 * largestMagnitude(x);
       if (isCalm && this.succeeds(family(1), x, DIRECT)) return true;
     }
     return false;

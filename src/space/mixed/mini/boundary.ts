@@ -3,6 +3,7 @@ import type { Bindings } from "../../../expression/compile.js";
 import { type Expression, isZero, multiply, ONE, symbol } from "../../../expression/tree.js";
 import { differenceOfFacets, unionOfFacets } from "../../../geometry/facets.js";
 import type { Facets } from "../../../geometry/mesh.js";
+import { dot, largestMagnitude } from "../../../linalg/vector.js";
 import type { Source } from "../../../model/source.js";
 import { withPlace } from "../../../support/errors.js";
 import type { Setting } from "../../discretize/setting.js";
@@ -11,9 +12,6 @@ import { VALUE } from "../../space.js";
 
 /** A free unknown whose flux is below this share of the largest only slides along the boundary. */
 const SLIDING = 1e-10;
-
-const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, entry, i) => sum + entry * b[i], 0);
-const largest = (values: Float64Array): number => values.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
 
 /** ∫ coefficient · v over facets, for the function v of each entry of a state. `along` is given its component. */
 function moments(
@@ -42,7 +40,8 @@ export function prescribedDisplacements(setting: Setting): Source {
     unionOfFacets(conditions.filter(({ expression }) => !isZero(expression)).map(({ facets }) => facets)),
   );
   const fluxes = moments(setting, boundary, normal);
-  if (largest(fluxes.subarray(0, layout.freeCount)) > SLIDING * largest(fluxes)) return prescribedSource(setting);
+  if (largestMagnitude(fluxes.subarray(0, layout.freeCount)) > SLIDING * largestMagnitude(fluxes))
+    return prescribedSource(setting);
 
   const flux = fluxes.subarray(layout.freeCount);
   const areas = moments(setting, moving, () => ONE);
